@@ -5,7 +5,7 @@ from contextlib import nullcontext
 
 from coflowcert.audit.costs import Questions
 from coflowcert.audit.reported import set_against
-from coflowcert.audit.schedules import audit_schedule
+from coflowcert.audit.slotted_results import audit_schedule
 from coflowcert.audit.submissions import Submission, read_submission
 from coflowcert.certificate.result import Result
 from coflowcert.formats.schedules import ScheduleRows

@@ -7,16 +7,16 @@ from math import lcm
 import numpy as np
 
 from coflowcert.audit.reported import Reported
+from coflowcert.bounds.best import plain_bound
+from coflowcert.bounds.order_bound import with_search
+from coflowcert.bounds.primal_dual import primal_dual_order
 from coflowcert.certificate.document import Bound, Claim, encode, load_bound
 from coflowcert.kernel.bounds import BOUND_RULES
 from coflowcert.kernel.facts import Facts
 from coflowcert.kernel.reader import Rejected, parse
 from coflowcert.kernel.work import Meter
-from coflowcert.lp.order_bound import with_search
-from coflowcert.lp.primal_dual import primal_dual_order
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
-from coflowcert.solving.search import plain_bound
 
 _PLAIN = 10**4
 _SIMPLE_DENOMINATORS = 5040

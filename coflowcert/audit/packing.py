@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from coflowcert.audit.chains import AMOUNT, BLOCK, ENTRIES, FLOW, NONE, WORK, Board, add, advance, take
-from coflowcert.lp.fluid import Point
+from coflowcert.audit.packing_loops import AMOUNT, BLOCK, ENTRIES, FLOW, NONE, WORK, Board, add, advance, take
+from coflowcert.fluid.exact_points import Point
+from coflowcert.fluid.windows import block_ranges
 from coflowcert.lp.program import Program
 from coflowcert.lp.solver import solve_lp
-from coflowcert.lp.windows import block_ranges
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray

@@ -29,7 +29,7 @@ def reference_for(instance: Instance, clock: Clock, given: Schedule | None = Non
     if given is not None and cost == plain.value:
         return Reference(given, plain.value, plain.value, [plain.claim])
     from coflowcert.exact.optimum import optimum_claims  # not at the top: a refutation needs no solver
-    from coflowcert.solving.search import search
+    from coflowcert.search.auto import search
 
     small = instance.coflow_count <= _EXACT_COFLOWS and instance.flow_count <= _EXACT_FLOWS
     found = search(instance, Clock() if small else clock)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from coflowcert.audit.evidence import early_finishers
+from coflowcert.audit.fluid_proofs import early_finishers
 from coflowcert.audit.reported import Reported
 from coflowcert.certificate.result import Result
 from coflowcert.formats.units import Slot

@@ -8,7 +8,7 @@ import numpy as np
 
 from coflowcert.audit.submissions import FLOAT_NOISE
 from coflowcert.certificate.document import Claim
-from coflowcert.formats.completions import Completions
+from coflowcert.formats.completion_files import Completions
 from coflowcert.formats.spelling import listed
 from coflowcert.formats.units import EXCESS_TICKS, Rounded
 from coflowcert.model import limits

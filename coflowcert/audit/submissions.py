@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from coflowcert.formats.columns import Names
-from coflowcert.formats.completions import Completions, Printed
+from coflowcert.formats.completion_files import Completions, Printed
 from coflowcert.formats.files import PathLike
 from coflowcert.formats.results import read_result
 from coflowcert.formats.schedules import ScheduleRows

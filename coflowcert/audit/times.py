@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from coflowcert.audit.costs import Questions, rival_claim
-from coflowcert.audit.evidence import plain_refutation, witness_or_prices
 from coflowcert.audit.fluid_bound import fluid_bound
+from coflowcert.audit.fluid_proofs import plain_refutation, witness_or_prices
 from coflowcert.audit.remarks import early_finish, figures, likely_cause, summary_remarks
 from coflowcert.audit.reported import Reported
 from coflowcert.audit.submissions import slot_of
@@ -14,7 +14,7 @@ from coflowcert.certificate.document import Claim
 from coflowcert.certificate.result import Result
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
-from coflowcert.solving.search import search
+from coflowcert.search.auto import search
 
 _EVIDENCE_SECONDS = 60
 

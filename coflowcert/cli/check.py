@@ -5,7 +5,7 @@ import json
 import sys
 
 from coflowcert.certificate.checking import check
-from coflowcert.cli.instances import add_instance_options, load_instance
+from coflowcert.cli.instance_options import add_instance_options, load_instance
 from coflowcert.cli.main import BAD_INPUT
 from coflowcert.cli.output import EXIT_CODES
 from coflowcert.model.errors import InputError

@@ -4,7 +4,7 @@ import argparse
 
 from coflowcert.certificate.checking import check
 from coflowcert.certificate.result import Result
-from coflowcert.cli.instances import add_instance_options, load_instance, report_written
+from coflowcert.cli.instance_options import add_instance_options, load_instance, report_written
 from coflowcert.cli.output import finish, rational, require_writable, seconds
 from coflowcert.export import to_mps, to_smtlib, to_vipr
 from coflowcert.export.mps import MODELS

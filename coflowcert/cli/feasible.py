@@ -3,7 +3,7 @@
 import argparse
 
 from coflowcert.cli import exact
-from coflowcert.cli.instances import load_instance
+from coflowcert.cli.instance_options import load_instance
 from coflowcert.cli.output import finish, require_writable
 
 configure = exact.configure

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from coflowcert.cli.instances import report_written
+from coflowcert.cli.instance_options import report_written
 from coflowcert.cli.output import require_writable
 from coflowcert.formats.families import FAMILIES, generate
 from coflowcert.formats.instances import FORMATS, instance_file, write_instance

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from coflowcert.cli.audit import add_numbering_option
-from coflowcert.cli.instances import add_instance_options
+from coflowcert.cli.instance_options import add_instance_options
 from coflowcert.cli.output import finish, rational, require_writable, seconds
 from coflowcert.model.errors import InputError
 from coflowcert.regression import Report, hunt, regress

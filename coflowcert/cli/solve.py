@@ -2,7 +2,7 @@
 
 import argparse
 
-from coflowcert.cli.instances import add_instance_options, load_instance
+from coflowcert.cli.instance_options import add_instance_options, load_instance
 from coflowcert.cli.output import add_output_options, finish, rational, require_writable, seconds
 from coflowcert.model.clock import Clock
 from coflowcert.solving.api import ALGORITHMS, solve

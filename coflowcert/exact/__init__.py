@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from coflowcert.exact.deadlines import feasible
+    from coflowcert.exact.meeting import feasible
     from coflowcert.exact.optimum import solve_exact
 
 __all__ = ["feasible", "solve_exact"]

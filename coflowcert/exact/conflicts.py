@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coflowcert.exact.decision import Refutation, leaf
-from coflowcert.lp.fluid import Prices
+from coflowcert.fluid.exact_points import Prices
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 

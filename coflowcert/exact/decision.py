@@ -10,15 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from coflowcert.exact.smt import Answer, Formula, summed
-from coflowcert.lp.feasibility import finest_ticks
-from coflowcert.lp.fluid import Point, Prices, solve_windows
-from coflowcert.lp.windows import MOST_COLUMNS, Windows, column_count
+from coflowcert.fluid.exact_points import Point, Prices, solve_windows
+from coflowcert.fluid.feasibility import finest_ticks
+from coflowcert.fluid.windows import MOST_COLUMNS, Windows, column_count
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.schedule import Schedule
-from coflowcert.schedule.konig import colour
-from coflowcert.schedule.runs import joined
+from coflowcert.placement.konig import colour
+from coflowcert.placement.runs import joined
 
 _MOST_UNKNOWNS = 50_000
 _MOST_STEPS = 20_000

@@ -5,7 +5,7 @@ from typing import cast
 from coflowcert.certificate.document import runs_member
 from coflowcert.exact.exhibit import Exhibit
 from coflowcert.exact.timeline import schedule_by
-from coflowcert.lp.feasibility import decide_deadlines
+from coflowcert.fluid.feasibility import decide_deadlines
 from coflowcert.model.clock import Clock
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance

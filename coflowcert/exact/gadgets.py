@@ -1,7 +1,7 @@
 """The constructions of the paper's appendix, each with the claims that confirm it."""
 
-from coflowcert.exact.deadlines import deadline_claims
 from coflowcert.exact.exhibit import Exhibit
+from coflowcert.exact.meeting import deadline_claims
 from coflowcert.exact.timeline import count_schedules
 from coflowcert.exact.timetable import Timetable, to_instance
 from coflowcert.model.clock import Clock

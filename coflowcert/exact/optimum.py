@@ -11,7 +11,7 @@ from coflowcert.exact.tree import Tree
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import readable
-from coflowcert.solving.search import search
+from coflowcert.search.auto import search
 
 _MOST_COFLOWS = 40
 _MOST_FLOWS = 2000

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from coflowcert.lp.compiled import compiled
+from coflowcert.jit.compiled import compiled
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import ExactArray, IntArray
 from coflowcert.model.loads import loads_of

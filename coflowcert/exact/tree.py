@@ -18,8 +18,8 @@ from coflowcert.exact.conflicts import NEVER, Conflict, Conflicts, generalised
 from coflowcert.exact.decision import Refutation, decide
 from coflowcert.exact.orders import Orders
 from coflowcert.exact.weights import whole_weights
+from coflowcert.fluid.exact_points import Prices
 from coflowcert.kernel.exact.tree import LEAF
-from coflowcert.lp.fluid import Prices
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray, total

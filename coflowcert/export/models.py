@@ -5,9 +5,9 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 
 from coflowcert.export.linear import Model, require_small
-from coflowcert.lp.deadline_lp import horizon
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
+from coflowcert.paper.deadline_lp import horizon
 
 
 class Scheduling(Model):

@@ -1,7 +1,7 @@
 """Another solver's output, which is a schedule or completion times."""
 
-from coflowcert.formats import completions, schedules
-from coflowcert.formats.completions import Completions
+from coflowcert.formats import completion_files, schedules
+from coflowcert.formats.completion_files import Completions
 from coflowcert.formats.files import PathLike
 from coflowcert.formats.schedules import ScheduleRows
 from coflowcert.formats.tables import find_header
@@ -18,12 +18,12 @@ def read_result(
     slot = Slot.of(slot_mb, gbps)
     with reading(path):
         text = read_text(path, encoding)
-        header = find_header(text, schedules.COLUMNS + completions.COLUMNS)
+        header = find_header(text, schedules.COLUMNS + completion_files.COLUMNS)
         keys = set(header.keys if header else ())
         if {"src", "dst"} <= keys and keys & {"slot", "length"}:
             return schedules.parse_schedule(text)
-        if format := completions.detect_completions(text):
-            return completions.parse_completions(text, format, slot)
+        if format := completion_files.detect_completions(text):
+            return completion_files.parse_completions(text, format, slot)
         if header is not None:
             return schedules.parse_schedule(text)
         raise InputError(

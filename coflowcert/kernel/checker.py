@@ -1,10 +1,10 @@
 """The kernel's entry point: read a certificate, and run the rule of each claim in turn."""
 
 from coflowcert.kernel import allocation, audit, bounds, deadlines, exact, online, ratio, schedule, theory
-from coflowcert.kernel.demand import read_instance
+from coflowcert.kernel.claims import verify_claims
 from coflowcert.kernel.facts import Facts, Rule
-from coflowcert.kernel.reader import Node, parse
-from coflowcert.kernel.work import PYTHON_STEP, Meter
+from coflowcert.kernel.reader import parse
+from coflowcert.kernel.work import Meter
 
 FORMAT = "coflowcert"
 VERSION = 1
@@ -41,19 +41,6 @@ def verify(data: bytes) -> Facts:
     root["format"].choice([FORMAT], "format")
     version = root["version"].integer()
     root["version"].require(version == VERSION, f"this checker reads version {VERSION}, not {version}")
-    facts = verify_claims(root, Meter(len(data)))
+    facts = verify_claims(root, RULES, Meter(len(data)))
     root.finish()
-    return facts
-
-
-def verify_claims(node: Node, meter: Meter) -> Facts:
-    """Check the ``claims`` of ``node`` about its ``instance``, if it has one."""
-    instance = node.optional("instance")
-    facts = Facts(None if instance is None else read_instance(instance), meter)
-    claims = node["claims"].items()
-    node["claims"].require(len(claims) > 0, "there is no claim, so nothing is proved")
-    for claim in claims:
-        if facts.has_instance:
-            meter.spend(PYTHON_STEP * (facts.instance.flow_count + facts.instance.port_count))
-        facts.findings.append(RULES[claim["name"].choice(RULES, "claim")](claim, facts))
     return facts

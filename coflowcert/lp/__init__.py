@@ -1,1 +1,1 @@
-"""Linear programs through python-mip, and their duals as witnesses. Floats live here, untrusted."""
+"""Linear programs through python-mip. Nothing here knows of coflows."""

@@ -2,7 +2,7 @@
 
 from coflowcert.regression.hunting import hunt
 from coflowcert.regression.outcome import Outcome
-from coflowcert.regression.report import Report
+from coflowcert.regression.run_report import Report
 from coflowcert.regression.sweep import regress
 
 __all__ = ["Outcome", "Report", "hunt", "regress"]

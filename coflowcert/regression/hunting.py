@@ -9,7 +9,7 @@ from pathlib import Path
 
 from coflowcert.audit.costs import Questions
 from coflowcert.audit.reference import reference_for
-from coflowcert.audit.schedules import audit_schedule
+from coflowcert.audit.slotted_results import audit_schedule
 from coflowcert.certificate.checking import certify
 from coflowcert.certificate.document import load_bound, schedule_claim
 from coflowcert.certificate.result import Result
@@ -20,7 +20,7 @@ from coflowcert.model.instance import Coflow, Instance
 from coflowcert.model.numbers import Number
 from coflowcert.regression.command import Command
 from coflowcert.regression.outcome import Outcome
-from coflowcert.regression.report import Report, report_on
+from coflowcert.regression.run_report import Report, report_on
 from coflowcert.regression.trial import Output, Problem, Trial
 
 log = logging.getLogger(__name__)

@@ -14,7 +14,7 @@ from coflowcert.regression.command import Command
 from coflowcert.regression.corpora import Source, gather
 from coflowcert.regression.outcome import Outcome
 from coflowcert.regression.pools import cluster_pool, local_pool
-from coflowcert.regression.report import Report, report_on
+from coflowcert.regression.run_report import Report, report_on
 from coflowcert.regression.stores import Before, Journal, against, read_baseline
 from coflowcert.regression.trial import Trial
 

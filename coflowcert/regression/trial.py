@@ -11,7 +11,7 @@ from pathlib import Path
 
 from coflowcert.audit.costs import Questions
 from coflowcert.audit.reference import reference_for
-from coflowcert.audit.schedules import validate
+from coflowcert.audit.slotted_results import validate
 from coflowcert.formats.instance_json import json_file
 from coflowcert.formats.schedules import ScheduleRows, parse_schedule
 from coflowcert.formats.spelling import amount

@@ -1,8 +1,8 @@
 """The page's section on completion times against deadlines and bounds."""
 
 from coflowcert.model.names import shown
+from coflowcert.report.contents import Evidence, Mark
 from coflowcert.report.diagram import ROW, Axis, diagram, span
-from coflowcert.report.evidence import Evidence, Mark
 from coflowcert.report.layout import ranking, short
 from coflowcert.report.markup import Content, number, section, table, tag
 

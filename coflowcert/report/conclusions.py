@@ -8,7 +8,7 @@ from math import ceil
 from typing import Literal
 
 from coflowcert.model.numbers import readable
-from coflowcert.report.evidence import Evidence
+from coflowcert.report.contents import Evidence
 from coflowcert.report.markup import counted, decimal
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from coflowcert.report.evidence import Time
+from coflowcert.report.contents import Time
 from coflowcert.report.markup import Content, decimal, percent, tag
 
 ROW = 26

@@ -8,11 +8,11 @@ import numpy as np
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.names import shown
-from coflowcert.report.evidence import Evidence
+from coflowcert.report.bars import Runs, Slots
+from coflowcert.report.compression import Packed, deflated, pack, packed_size
+from coflowcert.report.contents import Evidence
 from coflowcert.report.layout import port_order
 from coflowcert.report.markup import Content, Markup, counted, section, table, tag
-from coflowcert.report.packing import Packed, deflated, pack, packed_size
-from coflowcert.report.runs import Runs, Slots
 
 log = logging.getLogger(__name__)
 

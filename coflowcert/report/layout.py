@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from coflowcert.model.instance import Instance
 from coflowcert.model.names import Name, shown
-from coflowcert.report.evidence import Evidence, Time
+from coflowcert.report.contents import Evidence, Time
 
 _NAMED = 40
 _MOST_SHOWN = 1000

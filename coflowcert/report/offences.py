@@ -7,8 +7,8 @@ import numpy as np
 
 from coflowcert.model.names import shown
 from coflowcert.report.completions import swatch
+from coflowcert.report.contents import Evidence, Offence, Time
 from coflowcert.report.diagram import ROW, Axis, diagram, span
-from coflowcert.report.evidence import Evidence, Offence, Time
 from coflowcert.report.layout import short
 from coflowcert.report.markup import Content, decimal, section, tag
 

@@ -10,12 +10,12 @@ from coflowcert import __version__
 from coflowcert.certificate.result import Result
 from coflowcert.formats.files import PathLike, write_atomically
 from coflowcert.report import proof
+from coflowcert.report.bars import Slots, require_slots
 from coflowcert.report.completions import completions
-from coflowcert.report.evidence import Certificate, Evidence, checked
+from coflowcert.report.contents import Certificate, Evidence, checked
 from coflowcert.report.explorer import explorer
 from coflowcert.report.markup import Content, Markup, joined, tag
 from coflowcert.report.offences import offences
-from coflowcert.report.runs import Slots, require_slots
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from coflowcert.model.errors import InputError
 from coflowcert.model.integers import IntArray
-from coflowcert.report.evidence import Certificate, Evidence, Time, checked
+from coflowcert.report.bars import Runs, Slots, even_cuts
+from coflowcert.report.contents import Certificate, Evidence, Time, checked
 from coflowcert.report.layout import port_order, ranking, short
-from coflowcert.report.runs import Runs, Slots, even_cuts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,9 +6,9 @@ from fractions import Fraction
 from coflowcert.certificate.result import Result
 from coflowcert.kernel.facts import Finding
 from coflowcert.model.numbers import written
-from coflowcert.report.chains import Link, chains
 from coflowcert.report.conclusions import conclusions
-from coflowcert.report.evidence import Evidence
+from coflowcert.report.contents import Evidence
+from coflowcert.report.inequalities import Link, chains
 from coflowcert.report.markup import Content, Markup, counted, decimal, number, percent, section, tag
 
 

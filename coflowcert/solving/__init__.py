@@ -1,1 +1,1 @@
-"""The algorithms behind ``solve``."""
+"""``solve``, which chooses among the algorithms and assembles their claims."""

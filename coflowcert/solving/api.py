@@ -65,11 +65,10 @@ def solve(
     from coflowcert.lp.solver import start_worker
 
     start_worker()  # it loads python-mip while this process loads numba
-    from coflowcert.solving import algorithms
+    from coflowcert.solving import algorithms, heuristics
+    from coflowcert.solving.request import Request
 
-    request = algorithms.Request(
-        instance, clock, None if algorithm == "asymptotic" else step, seed, random_theta
-    )
+    request = Request(instance, clock, None if algorithm == "asymptotic" else step, seed, random_theta)
     if allocator is not None and deadlines is not None:
         return algorithms.on_own_deadlines(request, allocator, _deadline_values(instance, deadlines))
     if allocator is not None:
@@ -78,7 +77,7 @@ def solve(
         return algorithms.asymptotic(request, step)
     if algorithm in _PORTFOLIOS:
         return algorithms.portfolio_algorithm(request, algorithm)
-    return algorithms.online(request) if algorithm == "online" else algorithms.auto(request)
+    return algorithms.online(request) if algorithm == "online" else heuristics.auto(request)
 
 
 def _allocator(algorithm: str, instance: Instance) -> Allocator | None:

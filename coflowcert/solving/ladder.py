@@ -9,29 +9,30 @@ last the completion times of a schedule found by local search.
 import logging
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from coflowcert.certificate.document import Bound, Claim
-from coflowcert.lp.deadline_lp import (
+from coflowcert.bounds.best import plain_bound
+from coflowcert.bounds.order_bound import fits
+from coflowcert.bounds.primal_dual import primal_dual_order
+from coflowcert.certificate.document import Bound
+from coflowcert.fluid import proportional
+from coflowcert.fluid.progress import Progress
+from coflowcert.model.clock import Clock
+from coflowcert.model.instance import Instance
+from coflowcert.model.integers import IntArray
+from coflowcert.model.numbers import written
+from coflowcert.paper.deadline_lp import (
     DeadlineLP,
-    Progress,
     geometric_count,
     geometric_times,
     horizon,
     unit_times,
 )
-from coflowcert.lp.order_bound import fits
-from coflowcert.lp.primal_dual import primal_dual_order
-from coflowcert.model.clock import Clock
-from coflowcert.model.instance import Instance
-from coflowcert.model.integers import IntArray
-from coflowcert.model.numbers import written
-from coflowcert.schedule import proportional
-from coflowcert.schedule.deadlines import Deadlines, best_theta, completion_deadlines, stretch
-from coflowcert.solving.search import plain_bound, search
+from coflowcert.paper.pipeline import Plan
+from coflowcert.paper.stretch import Deadlines, best_theta, completion_deadlines, stretch
+from coflowcert.search.auto import search
 
 log = logging.getLogger(__name__)
 
@@ -42,27 +43,6 @@ _MOST_CELLS = 100_000
 _DRAWS = 20
 
 _Rung = tuple[str, Deadlines, Bound | None]
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    deadlines: Deadlines
-    source: str
-    bounds: tuple[Bound, ...]
-    epsilon: Fraction
-    """The least ε with Σ w·C ≤ 2(1 + ε)·bound − Σ w, rounded up. It is 0 unless every LP fell short."""
-
-    @property
-    def bound(self) -> Fraction:
-        return max(bound.value for bound in self.bounds)
-
-    def claim(self) -> Claim:
-        return {
-            "name": "deadlines",
-            "source": self.source,
-            "epsilon": self.epsilon,
-            **self.deadlines.members(),
-        }
 
 
 def plan_deadlines(

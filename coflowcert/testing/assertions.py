@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from coflowcert.audit.costs import Questions
-from coflowcert.audit.schedules import audit_schedule, validate
+from coflowcert.audit.slotted_results import audit_schedule, validate
 from coflowcert.audit.submissions import Runs, read_submission
 from coflowcert.certificate.result import Result
 from coflowcert.exact.corpus import Case

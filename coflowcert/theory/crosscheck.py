@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from coflowcert.model.allocator import Allocator
-from coflowcert.theory import smt
+from coflowcert.theory import terms
 from coflowcert.theory.candidates import Candidate
 from coflowcert.theory.mixing import Mix, inequality
 from coflowcert.theory.piecewise import OwnDelay
@@ -30,7 +30,7 @@ def cross_check(functions: Sequence[Candidate], mix: Mix, releases: bool) -> boo
         If Z3 contradicts either statement.
     """
     answers = [
-        smt.satisfiable(query(functions, mix, releases), _EFFORT) for query in (_a_failure, _a_better_mix)
+        terms.satisfiable(query(functions, mix, releases), _EFFORT) for query in (_a_failure, _a_better_mix)
     ]
     if True in answers:
         raise RuntimeError(f"Z3 contradicts the constant {mix.ratio}")
@@ -38,16 +38,16 @@ def cross_check(functions: Sequence[Candidate], mix: Mix, releases: bool) -> boo
 
 
 def _a_failure(functions: Sequence[Candidate], mix: Mix, releases: bool) -> str:
-    mixed = smt.combination((w, _formula(functions[column], releases)) for column, w in mix.weights.items())
-    bound = smt.combination([(mix.a, "(+ x 1)"), (mix.b, "(+ r 1)")])
+    mixed = terms.combination((w, _formula(functions[column], releases)) for column, w in mix.weights.items())
+    bound = terms.combination([(mix.a, "(+ x 1)"), (mix.b, "(+ r 1)")])
     return f"{_PRELUDE}(assert (> {mixed} {bound})){'' if releases else '(assert (= r 0))'}"
 
 
 def _a_better_mix(functions: Sequence[Candidate], mix: Mix, releases: bool) -> str:
     names = [f"w{column}" for column in range(len(functions))]
     rows = [inequality(place, dict(enumerate(map(place.delay, functions)))) for place in mix.dual]
-    rows += [f"(= 1.0 {smt.combination((1, name) for name in names)})", "true" if releases else "(= b 0.0)"]
-    return smt.script([*names, "a", "b"], [*rows, f"(< (+ a a b) {smt.number(mix.ratio)})"])
+    rows += [f"(= 1.0 {terms.combination((1, name) for name in names)})", "true" if releases else "(= b 0.0)"]
+    return terms.script([*names, "a", "b"], [*rows, f"(< (+ a a b) {terms.number(mix.ratio)})"])
 
 
 def _formula(function: Candidate, releases: bool) -> str:
@@ -65,7 +65,7 @@ def _cbf(allocator: Allocator, releases: bool) -> str:
     period, prefix, offset = allocator.period, allocator.prefix, allocator.offset
     if offset is None:
         added = Fraction(3 * period + 9 if releases else period + 5, 2) - Fraction(2, period) + prefix
-        return smt.combination([(1 + Fraction(2, period), "x"), (added, "1.0")])
+        return terms.combination([(1 + Fraction(2, period), "x"), (added, "1.0")])
     shift = max(period, offset - 1) if releases else 0
     steps = f"(later 0 (div (- (+ up {shift + period - 1}) {offset}) {period}))"
     return f"(+ {prefix + (offset + 2 if offset else 0)} (* {period + 2} {steps}))"
@@ -85,9 +85,9 @@ def _sharp(allocator: Allocator, small: int, releases: bool) -> str:
 def _own_formula(function: OwnDelay) -> str:
     formula = ""
     for line in function.lines:
-        value = smt.combination([(line.slope, "y"), (line.intercept, "1.0")])
-        reached = f"({'>' if line.open else '>='} y {smt.number(line.start)})"
+        value = terms.combination([(line.slope, "y"), (line.intercept, "1.0")])
+        reached = f"({'>' if line.open else '>='} y {terms.number(line.start)})"
         formula = f"(ite {reached} {value} {formula})" if formula else value
-    total = smt.combination([(1, formula), (function.rise, "turns"), (function.per_release, "r")])
+    total = terms.combination([(1, formula), (function.rise, "turns"), (function.per_release, "r")])
     turns = f"(to_real (later 0 (div (- up {function.start + 1}) {function.period})))"
     return f"(let ((turns {turns})) (let ((y (- x (* {function.period} turns)))) {total}))"

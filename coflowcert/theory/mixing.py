@@ -11,7 +11,7 @@ from itertools import product
 from math import lcm
 
 from coflowcert.model.errors import LimitError
-from coflowcert.theory import smt
+from coflowcert.theory import terms
 from coflowcert.theory.candidates import Candidate
 
 _BREAKPOINTS = 150_000
@@ -77,15 +77,15 @@ def best_mix(functions: Sequence[Candidate], releases: bool) -> Mix:
 
 def inequality(place: Place, delays: Mapping[int, Fraction]) -> str:
     """The row of ``place`` in SMT-LIB, with the variables ``a``, ``b`` and a weight ``w<column>``."""
-    mixed = smt.combination((value, f"w{column}") for column, value in delays.items())
-    return f"(<= {mixed} {smt.combination([(place.on_a, 'a'), (place.on_b, 'b')])})"
+    mixed = terms.combination((value, f"w{column}") for column, value in delays.items())
+    return f"(<= {mixed} {terms.combination([(place.on_a, 'a'), (place.on_b, 'b')])})"
 
 
 def _solve(table: Mapping[Place, Sequence[Fraction]], columns: Sequence[int], releases: bool) -> Mix:
     names = [f"w{column}" for column in columns]
     rows = [inequality(place, {column: row[column] for column in columns}) for place, row in table.items()]
-    rows += [f"(= 1.0 {smt.combination((1, name) for name in names)})", "true" if releases else "(= b 0.0)"]
-    *values, a, b = smt.minimise([*names, "a", "b"], rows, "(+ a a b)")
+    rows += [f"(= 1.0 {terms.combination((1, name) for name in names)})", "true" if releases else "(= b 0.0)"]
+    *values, a, b = terms.minimise([*names, "a", "b"], rows, "(+ a a b)")
     weights = {column: value for column, value in sorted(zip(columns, values, strict=True)) if value}
 
     tight = {
@@ -93,13 +93,13 @@ def _solve(table: Mapping[Place, Sequence[Fraction]], columns: Sequence[int], re
         for index, (place, row) in enumerate(table.items())
         if sum(weight * row[column] for column, weight in weights.items()) == a * place.on_a + b * place.on_b
     }
-    rows = [f"(<= {smt.combination((place.on_a, name) for name, place in tight.items())} 2.0)"]
+    rows = [f"(<= {terms.combination((place.on_a, name) for name, place in tight.items())} 2.0)"]
     if releases:
-        rows.append(f"(<= {smt.combination((place.on_b, name) for name, place in tight.items())} 1.0)")
+        rows.append(f"(<= {terms.combination((place.on_b, name) for name, place in tight.items())} 1.0)")
     for column in columns:
-        worth = smt.combination((table[place][column], name) for name, place in tight.items())
-        rows.append(f"(>= {worth} {smt.number(2 * a + b)})")
-    multipliers = smt.minimise(list(tight), rows, "0.0") if tight else []
+        worth = terms.combination((table[place][column], name) for name, place in tight.items())
+        rows.append(f"(>= {worth} {terms.number(2 * a + b)})")
+    multipliers = terms.minimise(list(tight), rows, "0.0") if tight else []
     return Mix(weights, a, b, {place: y for place, y in zip(tight.values(), multipliers, strict=True) if y})
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from coflowcert.certificate.document import Claim, encode, instance_member, schedule_claim
-from coflowcert.exact.deadlines import deadline_claims
 from coflowcert.exact.exhibit import Exhibit
 from coflowcert.exact.existence import existence_exhibit
 from coflowcert.exact.gadgets import nonintegral_gadget
 from coflowcert.exact.gap import lp_value_claim
+from coflowcert.exact.meeting import deadline_claims
 from coflowcert.exact.timetable import HOURS, Timetable, to_instance
 from coflowcert.kernel.reader import parse
 from coflowcert.kernel.theory.theorem import ROWS

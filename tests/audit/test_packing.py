@@ -5,9 +5,9 @@ import pytest
 
 from coflowcert.audit.packing import pack
 from coflowcert.certificate.checking import certify
-from coflowcert.lp.feasibility import point_claim
+from coflowcert.fluid.feasibility import point_claim
 from coflowcert.model.clock import Clock
-from coflowcert.schedule.greedy import greedy
+from coflowcert.paper.greedy import greedy
 from tests.support import make, random_instance
 
 

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from coflowcert import InputError, check, read_instance
-from coflowcert.audit import audit, evidence
+from coflowcert.audit import audit, fluid_proofs
 from tests.audit.fluid import random_trace, simulate, trace_text
 from tests.support import make
 
@@ -110,7 +110,7 @@ def test_a_correct_simulator_is_verified(tmp_path, digits, shape, fractional):
 
 
 def test_prices_are_found_around_the_coflow_that_does_not_fit(monkeypatch):
-    monkeypatch.setattr(evidence, "_FEW_COLUMNS", 0)
+    monkeypatch.setattr(fluid_proofs, "_FEW_COLUMNS", 0)
     assert audit(CHAIN, named(1, 2, 2, 9)).claims[-1].values["rule"] == "prices"
 
 

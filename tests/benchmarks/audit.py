@@ -16,7 +16,7 @@ import numpy as np
 from coflowcert import read_instance
 from coflowcert.formats.schedules import write_schedule
 from coflowcert.model.loads import loads_of
-from coflowcert.schedule.greedy import greedy
+from coflowcert.paper.greedy import greedy
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 FULL, FIRST_50 = DATA / "traces/FB2010-1Hr-150-0.txt", DATA / "traces/sincronia-fb-first50.txt"

@@ -15,7 +15,7 @@ from ortools.sat.python import cp_model
 from coflowcert.exact import solve_exact
 from coflowcert.exact.timeline import minimise
 from coflowcert.model.clock import Clock
-from coflowcert.solving.search import search
+from coflowcert.search.auto import search
 from tests.support import random_instance
 
 

@@ -23,8 +23,8 @@ from coflowcert.formats import write_instance
 from coflowcert.formats.files import write_atomically
 from coflowcert.lp.solver import solve_lp
 from coflowcert.model.clock import Clock
-from coflowcert.schedule.greedy import greedy
-from tests.lp.textbook import order_program
+from coflowcert.paper.greedy import greedy
+from tests.bounds.textbook import order_program
 
 ROOT = Path(__file__).parents[2]
 TRAP_RATIO = Fraction(6, 5)

@@ -7,12 +7,12 @@ from hypothesis import given, settings
 
 from coflowcert import check
 from coflowcert.certificate.checking import certify
-from coflowcert.exact import deadlines, decision, feasible
+from coflowcert.exact import decision, feasible, meeting
 from coflowcert.exact.gadgets import nonintegral_gadget
+from coflowcert.fluid.feasibility import decide_deadlines
 from coflowcert.formats import write_instance
-from coflowcert.lp.feasibility import decide_deadlines
 from coflowcert.model.clock import Clock
-from coflowcert.schedule.greedy import first_fit
+from coflowcert.placement.first_fit import first_fit
 from tests.exact.reference import can_meet, crossing, tiny_deadlines, with_deadlines
 from tests.support import make, random_instance
 
@@ -34,8 +34,8 @@ def tight(instance):
 @given(instance=tiny_deadlines())
 def test_the_verdict_agrees_with_brute_force(greedy_first, instance):
     with pytest.MonkeyPatch.context() as patch:
-        if not greedy_first and any(due is not None for due in deadlines.due_ticks(instance)):
-            patch.setattr(deadlines, "_by_greedy", lambda *_: None)
+        if not greedy_first and any(due is not None for due in meeting.due_ticks(instance)):
+            patch.setattr(meeting, "_by_greedy", lambda *_: None)
         result, known = feasible(instance), can_meet(instance)
     assert (result.verdict, result.details["integral"]) == ("verified" if known else "refuted", known)
     assert result.details["fractional"] is fluid_can(instance)
@@ -66,7 +66,7 @@ def test_tight_deadlines_get_an_exact_point_and_a_schedule(coflows, size, releas
     instance = tight(random_instance(1, coflows, 10, 6, size, release))
     assert fluid_can(instance)
     schedule = decision.decide(instance, [int(due) for due in instance.deadlines], Clock())
-    claims = [deadlines.schedule_claim(instance, schedule, "test"), {"name": "deadlines-met"}]
+    claims = [meeting.schedule_claim(instance, schedule, "test"), {"name": "deadlines-met"}]
     assert certify(instance, claims).verdict == "verified"
 
 

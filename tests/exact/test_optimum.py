@@ -18,8 +18,8 @@ from coflowcert.exact.gadgets import nonintegral_gadget
 from coflowcert.exact.timeline import minimise
 from coflowcert.formats import write_instance
 from coflowcert.model.clock import Clock
-from coflowcert.schedule.greedy import greedy
-from coflowcert.solving.search import Found
+from coflowcert.paper.greedy import greedy
+from coflowcert.search.auto import Found
 from tests.exact.reference import crossing
 from tests.exact.shipped import planted, proved
 from tests.support import brute_force_optimum, known_optima, make, random_instance, tiny_instances

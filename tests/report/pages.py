@@ -15,8 +15,8 @@ import pytest
 from coflowcert import Coflow, Instance, Schedule
 from coflowcert.certificate.checking import certify
 from coflowcert.certificate.document import schedule_claim
+from coflowcert.paper.greedy import greedy
 from coflowcert.report import write_page
-from coflowcert.schedule.greedy import greedy
 from tests.support import random_instance
 
 CERTIFICATES = Path(__file__).parents[2] / "certificates"

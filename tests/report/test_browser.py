@@ -6,9 +6,9 @@ import numpy as np
 from coflowcert import Schedule, read_instance
 from coflowcert.audit import audit
 from coflowcert.model.names import shown
+from coflowcert.paper.greedy import greedy
 from coflowcert.report import write_page
 from coflowcert.report.colours import palette
-from coflowcert.schedule.greedy import greedy
 from tests.report.pages import NAMES, browse, busy, certified, drive, example, far_out, marked_up, page_of
 from tests.support import make
 

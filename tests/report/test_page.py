@@ -14,8 +14,8 @@ from coflowcert.certificate.checking import certify
 from coflowcert.certificate.document import load_bound, schedule_claim
 from coflowcert.model.names import shown
 from coflowcert.report import page, write_page
-from coflowcert.report.chains import chains
-from coflowcert.report.evidence import Evidence, checked
+from coflowcert.report.contents import Evidence, checked
+from coflowcert.report.inequalities import chains
 from coflowcert.report.markup import decimal
 from tests.report.pages import CERTIFICATES, NAMES, certified, example, marked_up, page_of, parsed
 from tests.support import make

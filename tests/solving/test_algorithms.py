@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coflowcert import InputError, check, solve
-from coflowcert.lp import order_bound
-from coflowcert.schedule.runs import shifted
-from coflowcert.solving import algorithms, ladder
+from coflowcert.bounds import order_bound
+from coflowcert.placement.runs import shifted
+from coflowcert.solving import heuristics, ladder
 from tests.support import brute_force_optimum, make, random_instance, tiny_instances
 
 CHAIN = {"schedule", "lower-bound", "deadlines", "greedy-delay", "block-violation", "cbf-delay", "ratio"}
@@ -106,12 +106,12 @@ def test_deadlines_that_never_close_raise_the_guarantee_and_say_so(monkeypatch, 
 
 def test_auto_skips_the_pipeline_on_large_input_unless_the_ratio_is_missed(monkeypatch):
     instance = random_instance(1, coflows=7)
-    monkeypatch.setattr(algorithms, "_CHEAP_FLOWS", 0)
+    monkeypatch.setattr(heuristics, "_CHEAP_FLOWS", 0)
     quick = solve(instance)
     assert (names(quick), quick.guarantee) == ({"schedule", "lower-bound", "ratio"}, Fraction(140, 41))
-    search = algorithms.search
+    search = heuristics.search
     monkeypatch.setattr(
-        algorithms,
+        heuristics,
         "search",
         lambda *given: replace(found := search(*given), schedule=shifted(found.schedule, 99)),
     )

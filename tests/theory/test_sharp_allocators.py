@@ -11,9 +11,9 @@ from coflowcert import Coflow, Instance, solve
 from coflowcert.kernel.delay import delay
 from coflowcert.model.allocator import Allocator
 from coflowcert.model.clock import Clock
-from coflowcert.schedule.cbf import cbf
-from coflowcert.schedule.deadlines import Deadlines
-from coflowcert.solving.portfolios import PORTFOLIOS
+from coflowcert.paper.cbf import cbf
+from coflowcert.paper.portfolios import PORTFOLIOS
+from coflowcert.paper.stretch import Deadlines
 from coflowcert.theory import constant
 from tests.support import brute_force_optimum, random_instance
 

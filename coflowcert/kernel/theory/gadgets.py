@@ -3,7 +3,7 @@
 from itertools import product
 
 from coflowcert.kernel.deadlines import FeasibleDeadlines
-from coflowcert.kernel.exact.deadlines import DeadlinesMet, Existence, NoSchedule
+from coflowcert.kernel.exact.slotted import DeadlinesMet, Existence, NoSchedule
 from coflowcert.kernel.reader import Node
 from coflowcert.kernel.theory.parts import verify_part
 from coflowcert.kernel.theory.row import Row, RowRule

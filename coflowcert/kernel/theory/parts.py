@@ -1,16 +1,20 @@
 """A part: an instance with claims of its own, inside a row. What it proves stays with that row."""
 
-from coflowcert.kernel.facts import Facts
+from coflowcert.kernel import deadlines, exact, schedule
+from coflowcert.kernel.claims import verify_claims
+from coflowcert.kernel.facts import Facts, Rule
 from coflowcert.kernel.reader import Node
 from coflowcert.kernel.work import Meter
 
-_CLAIMS = ("schedule", "deadlines", "deadlines-met", "no-schedule", "existence", "lp-value")
+_RULES: dict[str, Rule] = {
+    "schedule": schedule.check_schedule,
+    "deadlines": deadlines.check_deadlines,
+    **{name: exact.RULES[name] for name in ("deadlines-met", "no-schedule", "existence", "lp-value")},
+}
 """None of these holds claims in turn, so nesting stops here."""
 
 
 def verify_part(part: Node, meter: Meter) -> Facts:
-    from coflowcert.kernel.checker import verify_claims  # not at the top: the checker imports these rules
-
     for claim in part["claims"].items():
-        claim["name"].choice(_CLAIMS, "claim for a part")
-    return verify_claims(part, meter)
+        claim["name"].choice(_RULES, "claim for a part")
+    return verify_claims(part, _RULES, meter)

@@ -6,11 +6,17 @@ certificate cannot attach a name to something else.
 
 from coflowcert.kernel.facts import Facts, Finding
 from coflowcert.kernel.reader import Node
-from coflowcert.kernel.theory import counting, gadgets, periods, ratios, stretch
+from coflowcert.kernel.theory import counting, gadgets, periods, ratios, stretch_steps
 from coflowcert.kernel.theory.row import RowRule
 from coflowcert.model.numbers import written
 
-ROWS: dict[str, RowRule] = {**ratios.ROWS, **periods.ROWS, **counting.ROWS, **gadgets.ROWS, **stretch.ROWS}
+ROWS: dict[str, RowRule] = {
+    **ratios.ROWS,
+    **periods.ROWS,
+    **counting.ROWS,
+    **gadgets.ROWS,
+    **stretch_steps.ROWS,
+}
 
 
 def check_theorem(claim: Node, facts: Facts) -> Finding:

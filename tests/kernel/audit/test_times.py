@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from coflowcert import InputError, check
 from coflowcert.certificate.document import certificate_bytes
-from coflowcert.schedule.greedy import greedy
+from coflowcert.paper.greedy import greedy
 from tests.kernel.audit.claims import accepted, rejection, times
 from tests.support import make, tiny_instances
 

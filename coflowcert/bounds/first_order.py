@@ -1,0 +1,79 @@
+"""A first-order method for LPs of the form min over x in [0,1] of Σ_j max over j's rows of (c + K·x).
+
+It is the primal-dual hybrid gradient method with diagonal steps (Pock and Chambolle), accelerated by
+Halpern's anchoring with reflection (Lu and Yang). Each call is one run between restarts.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coflowcert.jit.compiled import compiled
+from coflowcert.lp.program import FloatArray
+from coflowcert.model.integers import IntArray
+
+
+class MaxRows(NamedTuple):
+    """Rows c + K·x, with K in compressed rows. Group j owns the rows ``group[j] … group[j + 1] − 1``."""
+
+    group: IntArray
+    constant: FloatArray
+    first: IntArray
+    column: NDArray[np.uint32]
+    value: FloatArray
+
+
+@compiled
+def improve(rows: MaxRows, x: FloatArray, share: FloatArray, iterations: int) -> None:
+    """Move ``x`` and the dual ``share``, which sums to 1 in each group, towards a saddle point."""
+    group, constant, first, column, value = rows
+    x_step, share_step = np.full(len(x), 1e-300), np.full(len(group) - 1, 1e-300)
+    for j in range(len(group) - 1):
+        for row in range(group[j], group[j + 1]):
+            row_sum = 0.0
+            for k in range(first[row], first[row + 1]):
+                row_sum += abs(value[k])
+                x_step[column[k]] += abs(value[k])
+            share_step[j] = max(share_step[j], row_sum, 1e-9 * abs(constant[row]))
+    for p in range(len(x)):
+        x_step[p] = 1 / x_step[p]
+    anchor_x, anchor_share, moving_x, moving_share = x.copy(), share.copy(), x.copy(), share.copy()
+    slope, ahead = np.empty(len(x)), np.empty(len(x))
+    for iteration in range(iterations):
+        pull = 1 / (iteration + 2)
+        slope[:] = 0
+        for row in range(len(share)):
+            if abs(moving_share[row]) > 1e-9:
+                for k in range(np.uint64(first[row]), np.uint64(first[row + 1])):
+                    slope[column[k]] += value[k] * moving_share[row]
+        for p in range(len(x)):
+            x[p] = min(1.0, max(0.0, moving_x[p] - x_step[p] * slope[p]))
+            ahead[p] = 2 * x[p] - moving_x[p]
+            moving_x[p] = pull * anchor_x[p] + (1 - pull) * (2 * x[p] - moving_x[p])
+        for j in range(len(group) - 1):
+            for row in range(group[j], group[j + 1]):
+                level = 0.0
+                for k in range(np.uint64(first[row]), np.uint64(first[row + 1])):
+                    level += value[k] * ahead[column[k]]
+                share[row] = moving_share[row] + (constant[row] + level) / share_step[j]
+            _project(share, group[j], group[j + 1])
+        for row in range(len(share)):
+            moving_share[row] = pull * anchor_share[row] + (1 - pull) * (2 * share[row] - moving_share[row])
+
+
+@compiled
+def _project(share: FloatArray, begin: int, end: int) -> None:
+    """The nearest point of the unit simplex, in place: raise a threshold until it drops no more entries."""
+    threshold, kept = -1e308, end - begin + 1
+    while True:
+        total, count = 0.0, 0
+        for row in range(begin, end):
+            if share[row] > threshold:
+                total += share[row]
+                count += 1
+        if count >= kept or count == 0:
+            break
+        threshold, kept = (total - 1) / count, count
+    for row in range(begin, end):
+        share[row] = max(0.0, share[row] - threshold)

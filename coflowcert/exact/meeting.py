@@ -1,0 +1,123 @@
+"""Whether an instance's deadlines can be met: by a slotted schedule, and separately by a fluid."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from coflowcert.certificate.checking import certify
+from coflowcert.certificate.document import Claim, schedule_claim
+from coflowcert.certificate.result import Result, Verdict
+from coflowcert.exact.conflicts import NEVER
+from coflowcert.exact.decision import Outcome, Refutation, decide, leaf
+from coflowcert.fluid.exact_points import Point, Prices
+from coflowcert.fluid.feasibility import (
+    decide_deadlines,
+    due_ticks,
+    finest_ticks,
+    overloaded_port,
+    point_claim,
+)
+from coflowcert.fluid.windows import block_ranges
+from coflowcert.model.clock import Clock
+from coflowcert.model.instance import Instance
+from coflowcert.model.schedule import Schedule
+from coflowcert.placement.first_fit import first_fit
+from coflowcert.placement.runs import cut, summed
+from coflowcert.search.flow_annealing import critical_first
+
+log = logging.getLogger(__name__)
+
+_PLACEMENTS = 5_000_000
+"""Of flows, in all attempts at a greedy schedule together."""
+
+_FLUID = {
+    True: "a fluid can meet them",
+    False: "not even a fluid can meet them",
+    None: "whether a fluid can meet them is open",
+}
+
+
+def feasible(instance: Instance, *, time_limit: float | None = None) -> Result:
+    """Decide whether the instance's deadlines can be met. A coflow without one may end at any time.
+
+    The verdict is ``verified`` with a schedule that meets them, ``refuted`` with a proof that none does,
+    and otherwise ``undecided``. ``details["integral"]`` says the same as True, False or None, and
+    ``details["fractional"]`` says whether LP I (LP R) is feasible. Each True or False was checked.
+
+    Raises
+    ------
+    InputError
+        If ``time_limit`` is not a number of seconds.
+    """
+    if all(due is None for due in instance.deadlines):
+        log.warning("no coflow has a deadline, so every schedule will do")
+    claims, doubted = deadline_claims(instance, Clock(time_limit))
+    result = certify(instance, claims) if claims else Result("undecided", "", instance=instance)
+    proved = {
+        finding.name for finding in result.claims if finding.values.get("meets_instance_deadlines", True)
+    }
+    fractional = True if "deadlines" in proved else False if "deadlines-infeasible" in proved else None
+    verdict: Verdict
+    if "deadlines-met" in proved:
+        verdict, integral, reason = "verified", True, "the schedule meets every deadline"
+    elif "no-schedule" in proved or fractional is False:
+        verdict, integral, reason = "refuted", False, f"no schedule meets the deadlines; {_FLUID[fractional]}"
+    else:
+        known = "only Z3 vouches that no schedule meets" if doubted else "it is open whether a schedule meets"
+        verdict, integral, reason = "undecided", None, f"{known} the deadlines; {_FLUID[fractional]}"
+    return replace(
+        result, verdict=verdict, reason=reason, details={"fractional": fractional, "integral": integral}
+    )
+
+
+def deadline_claims(instance: Instance, clock: Clock) -> tuple[list[Claim], bool]:
+    """What can be proved about the deadlines in time, and whether Z3 denies a schedule without a proof."""
+    if finest_ticks(instance) < 1:
+        return [], False
+    due = due_ticks(instance)
+    outcome = meet(instance, due, clock.share(0.7))
+    if isinstance(outcome, Schedule):
+        fluid = point_claim(instance, _amounts_by_block(instance, outcome, due), "the instance's deadlines")
+        return [schedule_claim(instance, outcome, "feasible"), {"name": "deadlines-met"}, fluid], False
+    claims = [claim] if (claim := decide_deadlines(instance, clock)) else []
+    if isinstance(outcome, Prices):
+        outcome = Refutation((-(-outcome.edges[1:] // outcome.ticks)).tolist(), [leaf(outcome)])
+    if isinstance(outcome, Refutation):
+        claims.append({"name": "no-schedule", **outcome.members()})
+    return claims, outcome == "unsat"
+
+
+def meet(instance: Instance, due: list[int | None], clock: Clock) -> Outcome:
+    """As :func:`decide`, but port loads and Greedy come first: they settle most cases, at any size."""
+    if (prices := overloaded_port(instance, due, 1)) is not None:
+        return prices
+    return _by_greedy(instance, due, clock) or decide(instance, due, clock)
+
+
+def _by_greedy(instance: Instance, due: list[int | None], clock: Clock) -> Schedule | None:
+    """First fit in order of deadline, again and again, with the flows that were late moved forward."""
+    limit = np.array([NEVER if deadline is None else deadline for deadline in due])
+    flows = critical_first(instance, np.argsort(limit, kind="stable"))
+    limit, draws = limit[instance.coflow], np.random.default_rng(0)
+    urgency = limit.astype(np.float64)
+    for _ in range(max(1, min(instance.flow_count, _PLACEMENTS // instance.flow_count))):
+        schedule, end = (
+            first_fit(instance, flows[np.argsort(urgency[flows], kind="stable")]),
+            np.zeros_like(limit),
+        )
+        np.maximum.at(end, schedule.flow, schedule.start + schedule.length - 1)
+        if (end <= limit).all():
+            return schedule
+        if clock.expired:
+            break
+        urgency -= np.maximum(end - limit, 0) * draws.random(len(end))
+    return None
+
+
+def _amounts_by_block(instance: Instance, schedule: Schedule, due: list[int | None]) -> Point:
+    """The schedule as a point of LP I: cut each run at the blocks' edges."""
+    edges, opens, closes = block_ranges(instance, due, 1)
+    flow, block, amount = summed(*cut(schedule, np.append(edges[1:], NEVER)))
+    bound = (closes > opens)[instance.coflow[flow]]
+    return Point(1, edges, flow[bound], block[bound], amount[bound])

@@ -1,0 +1,1 @@
+"""Fractional schedules: whether a fluid can meet given deadlines, and an exact point if it can."""

@@ -1,0 +1,54 @@
+"""The proof as chains of inequalities. Each link is a checked claim, or the definition of the optimum."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from coflowcert.kernel.audit.costs import Rival
+from coflowcert.kernel.audit.subject import Subject
+from coflowcert.model.numbers import written
+from coflowcert.report.contents import Evidence
+
+
+@dataclass(frozen=True)
+class Link:
+    term: str
+    value: Fraction | None = None
+    relation: str = "≤"
+    """To the link before."""
+
+
+def chains(evidence: Evidence) -> list[list[Link]]:
+    return [chain for chain in (_own_chain(evidence), *_audit_chains(evidence)) if len(chain) > 1]
+
+
+def _own_chain(evidence: Evidence) -> list[Link]:
+    result = evidence.result
+    chain = [] if result.lower_bound is None else [Link("lower bound", result.lower_bound)]
+    chain.append(Link("optimum"))
+    if result.cost is not None:
+        chain.append(Link("cost of the schedule", result.cost))
+    return chain + [Link(**link) for values in evidence.values("ratio") for link in values["chain"]]
+
+
+def _audit_chains(evidence: Evidence) -> Iterator[list[Link]]:
+    subject, rival = evidence.facts.find(Subject), evidence.facts.find(Rival)
+    if subject is None:
+        return
+    optimum, doubt = "optimum", subject.least_cost != subject.most_cost
+    if evidence.values("completion-times"):
+        optimum = f"fluid optimum{subject.caveat}"
+        chain = [] if subject.bound is None else [Link("lower bound for fluids", subject.bound)]
+        chain.append(Link(optimum))
+        if evidence.values("times-met"):
+            chain.append(Link(f"audited cost{', with each time read late' * doubt}", subject.most_cost))
+        yield chain
+    cost = f"audited cost{', with each time read early' * doubt}"
+    for values in evidence.values("cost-ratio"):
+        limit, times = values["limit"], f"{written(values['limit'])} ×"
+        if values["refutes"] and rival is not None:
+            other = Link(f"{times} cost of another schedule", limit * rival.cost)
+            yield [Link(f"{times} {optimum}"), other, Link(cost, subject.least_cost, "<")]
+        elif subject.bound is not None:
+            bound = Link(f"{times} lower bound", limit * subject.bound)
+            yield [Link(cost, subject.least_cost), bound, Link(f"{times} {optimum}")]

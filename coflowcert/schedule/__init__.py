@@ -1,1 +1,0 @@
-"""Schedules: deadlines, the allocators that meet them, and local search."""

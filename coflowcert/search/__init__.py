@@ -1,0 +1,1 @@
+"""Good schedules with no promise in advance: the field's rules, local search, and ``auto``."""

@@ -1,0 +1,43 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from coflowcert.model.clock import Clock
+from coflowcert.paper.greedy import greedy
+from coflowcert.placement.first_fit import first_fit
+from coflowcert.search.flow_annealing import critical_first, improve_sequence
+from coflowcert.search.order_annealing import improve_order
+from coflowcert.search.priority_annealing import improve_priorities
+from tests.support import make
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_both_order_searches_find_the_best_order_of_an_open_shop(seed):
+    draw = np.random.default_rng(seed).integers
+    release, scale = 25 * (seed % 2), [1, 1, 10**12][seed % 3]
+    instance = make(
+        *(
+            ([(m, m, draw(1, 20) * scale) for m in range(3)], int(draw(1, 5)), draw(0, release + 1) * scale)
+            for _ in range(6)
+        )
+    )
+    start = np.arange(6)
+    order = (
+        improve_priorities(instance, [start], Clock(), 0)
+        if release
+        else improve_order(instance, start, Clock(), 0)
+    )
+    best = min(greedy(instance, np.array(other)).cost(instance) for other in permutations(range(6)))
+    assert greedy(instance, order).cost(instance) == best < greedy(instance, start).cost(instance)
+
+
+def test_the_flow_search_mends_what_no_order_of_coflows_can():
+    instance = make([(0, 0, 1), (1, 1, 1), (1, 2, 1), (0, 2, 1)])
+    assert first_fit(instance, np.arange(4)).cost(instance) == 3
+    assert first_fit(instance, improve_sequence(instance, np.arange(4), Clock(), 0)).cost(instance) == 2
+
+
+def test_flows_on_the_fullest_port_go_first():
+    instance = make([(0, 0, 1), (1, 1, 1)], [(1, 2, 5)])
+    assert critical_first(instance, np.array([1, 0])).tolist() == [2, 1, 0]
