@@ -173,16 +173,17 @@ def _benchmark_line(trace: _Trace, line: int, words: list[str]) -> None:
 
 
 def _sincronia_line(trace: _Trace, line: int, words: list[str]) -> None:
-    """``id arrival_ms flows senders receivers``, then ``src dst MB`` for each flow."""
+    """``id arrival_ms flows senders receivers``, then ``src dst MB`` for each flow.
+
+    Sincronia ignores the counts of senders and receivers, and its own traces have stale ones.
+    """
     _require_length(words, 5, "a coflow takes at least", at_least=True)
     trace.begin(line, words)
     flows = whole(words[2], "the number of flows")
     _require_length(words, 5 + 3 * flows, f"{flows} flows take")
-    src, dst = trace.ports(words[5::3]), trace.ports(words[6::3])
-    for word, side, kind in ((words[3], src, "senders"), (words[4], dst, "receivers")):
-        if whole(word, f"the number of {kind}") != (used := len(set(side.tolist()))):
-            raise InputError(f"a count is wrong: the flows use {used} {kind}, not {shown(word)}")
-    trace.add(src, dst, trace.sizes(words[7::3]))
+    whole(words[3], "the number of senders")
+    whole(words[4], "the number of receivers")
+    trace.add(trace.ports(words[5::3]), trace.ports(words[6::3]), trace.sizes(words[7::3]))
 
 
 TIMED_FORMATS = {"coflow-benchmark": _benchmark_line, "sincronia": _sincronia_line}

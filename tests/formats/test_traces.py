@@ -38,6 +38,10 @@ def test_sizes_and_arrivals_round_up_and_the_excess_is_kept(file, caplog, trace)
     ]
 
 
+def test_stale_counts_of_senders_and_receivers_are_ignored(read):
+    assert read(SINCRONIA.replace("4 2 2", "4 3 7")) == EXPECTED
+
+
 def test_division_is_exact(read):
     assert read("3 1\n1 0 3 0 1 2 1 0:0.9\n", slot_mb=0.1)[0][1] == [(0, 0, 3), (1, 0, 3), (2, 0, 3)]
 
@@ -86,7 +90,6 @@ def test_format_settles_a_file_that_fits_two(read):
         (BENCHMARK.replace(" 16 ", " -16 "), 3, "the arrival must not be negative"),
         ("4 1\n1 0 0 1 3:1.0\n", 2, "no mapper"),
         (SINCRONIA[:-3], 3, "4 flows take 17 fields, not 16"),
-        (SINCRONIA.replace("4 2 2", "4 3 2"), 3, "the flows use 2 senders, not 3"),
         (SINCRONIA.replace("2 24", "2 1e30"), 3, "above the limit"),
         ("2 3\n74 29\n88\n1 1\n", 3, "2 machines take 2 fields, not 1"),
         ("3 2\n74 29\n88 1\n", 2, "3 machines take 3 fields, not 2"),
