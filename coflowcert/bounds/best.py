@@ -1,11 +1,21 @@
 """Choosing among the bounds."""
 
 from coflowcert.bounds import order_bound
-from coflowcert.bounds.primal_dual import smith_bound
+from coflowcert.bounds.primal_dual import primal_dual_order, smith_bound
 from coflowcert.certificate.document import Bound, load_bound
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
+from coflowcert.model.schedule import Schedule
+
+
+def best_bound(instance: Instance, schedule: Schedule | None, clock: Clock, seed: int = 0) -> Bound:
+    """The strongest bound that we can find. ``schedule`` is a good valid one, as a hint."""
+    bound, solution = plain_bound(instance, primal_dual_order(instance), clock)
+    if solution is None:
+        return bound
+    cost = 2 * bound.value if schedule is None else schedule.cost(instance)
+    return order_bound.with_search(instance, solution, cost, clock, bound)
 
 
 def plain_bound(
