@@ -24,6 +24,8 @@ class Request:
     epsilon: Fraction | None
     seed: int
     random_theta: bool
+    deadlines_from: str | None = None
+    """``"lp"`` takes the deadlines from the paper's LP, and from no stand-in."""
 
     def plan(self, known: Bound | None = None) -> Plan:
         return plan_deadlines(
