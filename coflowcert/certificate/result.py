@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from coflowcert.formats.files import PathLike, write_atomically
 from coflowcert.kernel.facts import Finding
-from coflowcert.model.errors import InputError
+from coflowcert.model.errors import InputError, warn
 from coflowcert.model.instance import Instance
 from coflowcert.model.names import printable
 from coflowcert.model.numbers import readable, written
@@ -39,11 +39,7 @@ class Result:
     @property
     def ratio(self) -> Fraction | None:
         """cost ÷ lower bound; 1 if both are 0."""
-        if self.cost is None or self.lower_bound is None:
-            return None
-        if self.cost == self.lower_bound:
-            return Fraction(1)
-        return self.cost / self.lower_bound if self.lower_bound else None
+        return _quotient(self.cost, self.lower_bound)
 
     @property
     def optimal(self) -> bool:
@@ -58,6 +54,28 @@ class Result:
     def lower_bound_since_release(self) -> Fraction | None:
         return self._since_release(self.lower_bound)
 
+    @property
+    def ratio_since_release(self) -> Fraction | None:
+        """The ratio of the weighted durations, which is the figure that networking papers compare."""
+        return _quotient(self.cost_since_release, self.lower_bound_since_release)
+
+    @property
+    def ok(self) -> bool:
+        """True only of the verdict ``verified``."""
+        return self.verdict == "verified"
+
+    def raise_for_verdict(self) -> None:
+        """Raise a :class:`VerdictError` unless the verdict is ``verified``."""
+        if not self.ok:
+            raise VerdictError(self)
+
+    def __bool__(self) -> bool:
+        """Always true, as programs may rely on. So ``assert result`` tests nothing, and is warned of."""
+        if not self.ok:
+            advice = "test result.ok, or call result.raise_for_verdict()"
+            warn(f"this result is {self.verdict}, yet it counts as true; {advice}")
+        return True
+
     def _since_release(self, value: Fraction | None) -> Fraction | None:
         if value is None or self.instance is None:
             return None
@@ -70,7 +88,9 @@ class Result:
         members: dict[str, Any] = {"verdict": self.verdict, "reason": self.reason}
         if self.instance is not None:
             numbers = ("cost", "lower_bound", "ratio", "cost_since_release", "lower_bound_since_release")
-            members |= {key: getattr(self, key) for key in (*numbers, "optimal", "guarantee")}
+            members |= {
+                key: getattr(self, key) for key in (*numbers, "ratio_since_release", "optimal", "guarantee")
+            }
         if self.certificate is not None:
             members["claims"] = [
                 {"name": claim.name, "statement": claim.statement, "steps": claim.steps, **claim.values}
@@ -115,6 +135,33 @@ class Result:
         if self.schedule is None or self.instance is None:
             raise InputError("this result has no schedule to save")
         write_schedule(path, self.instance, self.schedule)
+
+
+class VerdictError(AssertionError):
+    """A result that had to be ``verified`` is not. It is in ``result``."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return printable(f"{self.result.verdict}: {self.result.reason}")
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a search. ``result`` is the best so far, checked like any other."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__("the best result so far is in this exception's `result`")
+        self.result = result
+
+
+def _quotient(cost: Fraction | None, bound: Fraction | None) -> Fraction | None:
+    if cost is None or bound is None:
+        return None
+    if cost == bound:
+        return Fraction(1)
+    return cost / bound if bound > 0 else None
 
 
 def _plain(value: object) -> object:

@@ -1,18 +1,79 @@
-"""Time limits."""
+"""Time limits. A search that keeps to its clock also stops for Ctrl-C, with its best so far."""
 
 import math
+import signal
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from coflowcert.model.errors import InputError
 
+_stop = threading.Event()
+_pauses: tuple[float, float | None] = (0.0, None)
+"""The seconds that have been excused, and when the current pause began."""
+
+
+def now() -> float:
+    """Monotonic seconds, without the pauses."""
+    excused, paused_at = _pauses
+    return (time.monotonic() if paused_at is None else paused_at) - excused
+
+
+def pause() -> None:
+    """Stop every clock until :func:`resume`, for work that no time limit should pay for."""
+    global _pauses
+    _pauses = (time.monotonic() - now(), time.monotonic())
+
+
+def resume() -> None:
+    global _pauses
+    _pauses = (time.monotonic() - now(), None)
+
+
+def interrupted() -> bool:
+    """Whether Ctrl-C has made the clocks run out."""
+    return _stop.is_set()
+
+
+@contextmanager
+def stopping_at_ctrl_c() -> Iterator[bool]:
+    """The first Ctrl-C makes every clock run out, and the second raises KeyboardInterrupt.
+
+    It yields False, and does nothing, off the main thread or where Ctrl-C already has a handler.
+    """
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _stop.set()
+
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if (
+        interrupted()
+        or not on_main_thread
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield False
+        return
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield True
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _stop.clear()
+
 
 class Clock:
-    """Counts down from ``seconds``. With None it never runs out, and no result may depend on it."""
+    """Counts down from ``seconds``. With None only Ctrl-C ends it, and no result may depend on the time."""
 
     def __init__(self, seconds: float | None = None) -> None:
-        if seconds is not None and not 0 <= seconds < math.inf:
+        try:
+            self._end = None if seconds is None else now() + float(seconds)
+            valid = seconds is None or 0 <= float(seconds) < math.inf
+        except (TypeError, ValueError, OverflowError):
+            valid = False
+        if not valid:
             raise InputError(f"a time limit must be a number of seconds, not {seconds}")
-        self._end = None if seconds is None else time.monotonic() + seconds
 
     @property
     def limited(self) -> bool:
@@ -20,7 +81,9 @@ class Clock:
 
     @property
     def remaining(self) -> float | None:
-        return None if self._end is None else max(0.0, self._end - time.monotonic())
+        if interrupted():
+            return 0.0
+        return None if self._end is None else max(0.0, self._end - now())
 
     @property
     def expired(self) -> bool:

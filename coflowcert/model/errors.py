@@ -1,5 +1,7 @@
 """The errors that a user can cause. Any other exception is our own fault."""
 
+import warnings
+
 
 class InputError(ValueError):
     """Bad input or usage. The message names the file, the line and the cause, as far as they are known."""
@@ -18,3 +20,8 @@ class InputError(ValueError):
 
 class LimitError(InputError):
     """The input is past one of the limits in :mod:`coflowcert.model.limits`."""
+
+
+def warn(message: str) -> None:
+    """Warn of a likely slip in the program that called our caller."""
+    warnings.warn(message, UserWarning, stacklevel=3)
