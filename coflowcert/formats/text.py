@@ -2,13 +2,12 @@
 
 import json
 import logging
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from coflowcert.formats.files import PathLike, read_bytes
+from coflowcert.formats.files import PathLike, input_name, read_bytes
 from coflowcert.model.errors import InputError
 from coflowcert.model.names import shown
 
@@ -29,11 +28,11 @@ _file: ContextVar[str | None] = ContextVar("file", default=None)
 @contextmanager
 def reading(path: PathLike) -> Iterator[None]:
     """Name this file in every notice and ``InputError`` that comes from the block."""
-    token = _file.set(os.fspath(path))
+    token = _file.set(input_name(path))
     try:
         yield
     except InputError as error:
-        raise type(error)(error.cause, error.file or os.fspath(path), error.line) from None
+        raise type(error)(error.cause, error.file or input_name(path), error.line) from None
     finally:
         _file.reset(token)
 

@@ -1,4 +1,5 @@
 import gzip
+import io
 import os
 import random
 import threading
@@ -6,7 +7,7 @@ import threading
 import pytest
 
 from coflowcert import InputError
-from coflowcert.formats.files import read_bytes, write_atomically
+from coflowcert.formats.files import read_bytes, stdout_reserved, write_atomically
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
@@ -54,3 +55,18 @@ def test_a_pipe_may_hold_as_much_as_a_file(tmp_path):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match="absent: cannot read it: No such file"):
         read_bytes(tmp_path / "absent")
+
+
+def test_a_dash_is_standard_input_and_may_be_read_again(monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(b"piped"))))
+    assert read_bytes("-") == read_bytes("-") == b"piped"
+
+
+def test_a_dash_is_standard_output_and_can_have_it_alone(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with stdout_reserved():
+        write_atomically("-", b"data\n")
+        print("summary")
+    write_atomically("./-", b"file")
+    assert capsys.readouterr() == ("data\n", "summary\n")
+    assert read_bytes(tmp_path / "-") == b"file"
