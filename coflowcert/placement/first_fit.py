@@ -10,31 +10,38 @@ from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.schedule import Schedule
 
-_FOREVER = 2**62
+FOREVER = 2**62
 _FLOWS_PER_CALL = 200_000
+"""So that Ctrl-C is seen within a second."""
+_FIRST_ROOM = 8
+"""The intervals that a port's list has room for, until it moves to the end of the pool and doubles."""
 _BASE, _COUNT, _ROOM = 0, 1, 2
 
 
 def first_fit(instance: Instance, flows: IntArray) -> Schedule:
     """First fit with the flows in the given sequence."""
     lists, pool, used = free_lists(instance.port_count)
-    release, parts = instance.release[instance.coflow], []
+    columns, parts = (instance.src, instance.dst, instance.size, instance.release[instance.coflow]), []
     for low in range(0, len(flows), _FLOWS_PER_CALL):
-        part = flows[low : low + _FLOWS_PER_CALL]
-        runs, pool, used = place(part, instance.src, instance.dst, instance.size, release, lists, pool, used)
+        runs, pool, used = place(flows[low : low + _FLOWS_PER_CALL], *columns, FOREVER, lists, pool, used)
         parts.append(runs)
     flow, start, length = (np.concatenate([runs[:, column] for runs in parts]) for column in range(3))
     return Schedule(flow, start, length)
 
 
-@compiled
 def free_lists(ports: int) -> tuple[IntArray, IntArray, int]:
     """``(lists, pool, used)`` for ports that are all free for ever."""
-    lists, pool = np.empty((ports, 3), np.int64), np.empty((32 * ports, 2), np.int64)
-    for port in range(ports):
-        lists[port, _BASE], lists[port, _COUNT], lists[port, _ROOM] = 8 * port, 1, 8
-        pool[8 * port, 0], pool[8 * port, 1] = 0, _FOREVER
-    return lists, pool, 8 * ports
+    lists, pool = np.ones((ports, 3), np.int64), np.zeros((4 * _FIRST_ROOM * ports, 2), np.int64)
+    lists[:, _BASE], lists[:, _ROOM], pool[:, 1] = _FIRST_ROOM * np.arange(ports), _FIRST_ROOM, FOREVER
+    return lists, pool, _FIRST_ROOM * ports
+
+
+@compiled
+def vacate(runs: IntArray, src: IntArray, dst: IntArray, lists: IntArray, pool: IntArray) -> None:
+    """Make the ports of these runs free for ever again."""
+    for run in range(len(runs)):
+        for port in (src[runs[run, 0]], dst[runs[run, 0]]):
+            lists[port, _COUNT], pool[lists[port, _BASE], 0], pool[lists[port, _BASE], 1] = 1, 0, FOREVER
 
 
 @compiled
@@ -44,19 +51,28 @@ def place(
     dst: IntArray,
     size: IntArray,
     release: IntArray,
+    until: int,
     lists: IntArray,
     pool: IntArray,
     used: int,
 ) -> tuple[IntArray, IntArray, int]:
-    """Port v is free in the intervals ``(pool[i, 0], pool[i, 1]]`` that its row of ``lists`` points to."""
-    runs, count = np.empty((4 * len(flows), 3), np.int64), 0
+    """Rows ``(flow, first slot, length)`` for all that fits before time ``until``, and the new pool.
+
+    Port v is free in the intervals ``(pool[i, 0], pool[i, 1]]`` that its row of ``lists`` points to.
+    """
+    runs, count = np.empty((2 * len(flows), 3), np.int64), 0
     for flow in flows:
-        u, v, left, time, i, k = src[flow], dst[flow], size[flow], release[flow], 0, 0
+        u, v = src[flow], dst[flow]
+        if pool[lists[u, _BASE], 0] >= until or pool[lists[v, _BASE], 0] >= until:
+            continue
+        left, time, i, k = size[flow], release[flow], 0, 0
         while left > 0:
             time, i, k = _next_common(
                 pool, lists[u, _BASE], lists[u, _COUNT], i, lists[v, _BASE], lists[v, _COUNT], k, time
             )
-            stop = min(time + left, pool[lists[u, _BASE] + i, 1], pool[lists[v, _BASE] + k, 1])
+            if time >= until:
+                break
+            stop = min(time + left, until, pool[lists[u, _BASE] + i, 1], pool[lists[v, _BASE] + k, 1])
             if count == len(runs):
                 runs = enlarged(runs, count + 1)
             runs[count, 0], runs[count, 1], runs[count, 2] = flow, time + 1, stop - time

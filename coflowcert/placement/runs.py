@@ -17,6 +17,15 @@ def joined(parts: Iterable[Schedule]) -> Schedule:
     return Schedule(*(np.concatenate(column) for column in columns))
 
 
+def fused(schedule: Schedule) -> Schedule:
+    """The same slots in the fewest runs. Each flow's runs must be listed in the order of time."""
+    order = np.argsort(schedule.flow, kind="stable")
+    flow, start, length = schedule.flow[order], schedule.start[order], schedule.length[order]
+    follows = (flow[1:] == flow[:-1]) & (start[1:] == start[:-1] + length[:-1])
+    heads = np.flatnonzero(np.append(True, ~follows))
+    return Schedule(flow[heads], start[heads], np.add.reduceat(length, heads))
+
+
 def makespan(schedule: Schedule) -> int:
     return int((schedule.start + schedule.length).max()) - 1
 

@@ -8,7 +8,7 @@ from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
-from coflowcert.placement.first_fit import free_lists, place
+from coflowcert.placement.first_fit import FOREVER, free_lists, place, vacate
 from coflowcert.search.cooling import anneal, next_random, reinsert
 
 MOST_FLOWS = 50_000
@@ -60,7 +60,7 @@ class _Chain:
         )
         scale = float(np.median(loads.weight[instance.coflow] * instance.size))
         self.cost = _moves(
-            self.state, *columns, instance.port_count, loads.weight, heat * scale, moves, random
+            self.state, *columns, *free_lists(instance.port_count), loads.weight, heat * scale, moves, random
         )
 
 
@@ -72,7 +72,9 @@ def _moves(
     dst: IntArray,
     size: IntArray,
     release: IntArray,
-    ports: int,
+    lists: IntArray,
+    pool: IntArray,
+    used: int,
     weight: FloatArray,
     heat: float,
     moves: int,
@@ -83,8 +85,8 @@ def _moves(
     for move in range(moves + 1):
         if move:
             _disturb(trial, last[int(next_random(random) * len(last))], coflow, src, dst, random)
-        lists, pool, used = free_lists(ports)
-        runs = place(trial, src, dst, size, release, lists, pool, used)[0]
+        runs, pool, used = place(trial, src, dst, size, release, FOREVER, lists, pool, used)
+        vacate(runs, src, dst, lists, pool)
         finish, trial_last, trial_cost = np.zeros(len(weight), np.int64), last.copy(), 0.0
         for run in range(len(runs)):
             flow = runs[run, 0]
