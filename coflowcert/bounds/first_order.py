@@ -13,6 +13,11 @@ from coflowcert.jit.compiled import compiled
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.integers import IntArray
 
+_NEGLIGIBLE = 1e-9
+"""A share below this is skipped, and a row's step is at most its constant divided by this."""
+_TINY, _HUGE = 1e-300, 1e308
+"""Stand-ins for 0 as a divisor, and for infinity."""
+
 
 class MaxRows(NamedTuple):
     """Rows c + K·x, with K in compressed rows. Group j owns the rows ``group[j] … group[j + 1] − 1``."""
@@ -28,23 +33,14 @@ class MaxRows(NamedTuple):
 def improve(rows: MaxRows, x: FloatArray, share: FloatArray, iterations: int) -> None:
     """Move ``x`` and the dual ``share``, which sums to 1 in each group, towards a saddle point."""
     group, constant, first, column, value = rows
-    x_step, share_step = np.full(len(x), 1e-300), np.full(len(group) - 1, 1e-300)
-    for j in range(len(group) - 1):
-        for row in range(group[j], group[j + 1]):
-            row_sum = 0.0
-            for k in range(first[row], first[row + 1]):
-                row_sum += abs(value[k])
-                x_step[column[k]] += abs(value[k])
-            share_step[j] = max(share_step[j], row_sum, 1e-9 * abs(constant[row]))
-    for p in range(len(x)):
-        x_step[p] = 1 / x_step[p]
+    x_step, share_step = _steps(rows, len(x))
     anchor_x, anchor_share, moving_x, moving_share = x.copy(), share.copy(), x.copy(), share.copy()
     slope, ahead = np.empty(len(x)), np.empty(len(x))
     for iteration in range(iterations):
         pull = 1 / (iteration + 2)
         slope[:] = 0
         for row in range(len(share)):
-            if abs(moving_share[row]) > 1e-9:
+            if abs(moving_share[row]) > _NEGLIGIBLE:
                 for k in range(np.uint64(first[row]), np.uint64(first[row + 1])):
                     slope[column[k]] += value[k] * moving_share[row]
         for p in range(len(x)):
@@ -63,9 +59,26 @@ def improve(rows: MaxRows, x: FloatArray, share: FloatArray, iterations: int) ->
 
 
 @compiled
+def _steps(rows: MaxRows, columns: int) -> tuple[FloatArray, FloatArray]:
+    """Each column's step, 1 ÷ its sum, and the divisor of each group's step, its largest row sum."""
+    group, constant, first, column, value = rows
+    x_step, share_step = np.full(columns, _TINY), np.full(len(group) - 1, _TINY)
+    for j in range(len(group) - 1):
+        for row in range(group[j], group[j + 1]):
+            row_sum = 0.0
+            for k in range(first[row], first[row + 1]):
+                row_sum += abs(value[k])
+                x_step[column[k]] += abs(value[k])
+            share_step[j] = max(share_step[j], row_sum, _NEGLIGIBLE * abs(constant[row]))
+    for p in range(columns):
+        x_step[p] = 1 / x_step[p]
+    return x_step, share_step
+
+
+@compiled
 def _project(share: FloatArray, begin: int, end: int) -> None:
     """The nearest point of the unit simplex, in place: raise a threshold until it drops no more entries."""
-    threshold, kept = -1e308, end - begin + 1
+    threshold, kept = -_HUGE, end - begin + 1
     while True:
         total, count = 0.0, 0
         for row in range(begin, end):

@@ -3,9 +3,12 @@
 import logging
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
+from coflowcert.bounds.first_order import MaxRows
+from coflowcert.bounds.multipliers import integer_multipliers
 from coflowcert.bounds.order_loops import Ports, worst_rows
 from coflowcert.bounds.order_lp import OrderLP
 from coflowcert.certificate.document import Bound, bound_from
@@ -18,17 +21,38 @@ from coflowcert.model.integers import IntArray
 log = logging.getLogger(__name__)
 
 MOST_COFLOWS = 8000
+"""The LP and the kernel each keep a table of all pairs, which then takes 512 MB."""
 MOST_CELLS = 2**25
 """Of the dense table of coflows by ports."""
 
 _ALL_PAIRS_COFLOWS = 25
+"""Up to here the LP with every pair is so small that python-mip solves it from the start."""
 _SOLVER_ENTRIES = 12_000
+"""python-mip needs about a second for a working set of this size, and more than linear time beyond."""
 _ROUNDS = 20
+"""Renewals of the working set. The bound has all but stopped rising by then."""
+_LIMITED_ROUNDS = 3 * _ROUNDS
+_FINISHING_ROUNDS = 3
+"""By python-mip, on a working set that is nearly right already."""
 _ITERATIONS = 80
+"""Of the first-order method in a round: about as costly as renewing the working set."""
 _MOST_ENTRIES = 60_000_000
-"""Of all rounds together, unless there is a time limit."""
-_SAMPLED_ORDERS = 40
+"""Of all rounds together, unless there is a time limit. It holds the default run to some ten seconds."""
+_ROUGH_GAP = 2e-4
+"""Relative to the LP's value. The first-order method closes a smaller gap only slowly."""
+_EXACT_GAP = 1e-7
+"""The solver's own tolerance."""
+_SOLVER_PREFERENCE = 1e-6
+"""A solver's vertex rounds to better integers, so it replaces a point that looks this much higher."""
+_CONVERGED = 0.99
+"""The share of the LP's value from which no cheaper rule is worth trying."""
+
 _SEARCH_SIZES = (14, 20, 30, 45)
+"""Numbers of chosen coflows. Each is half as much again, so that a fruitless search ends early."""
+_LEAST_WIDTH, _MOST_WIDTH, _FLOWS_PER_WIDTH = 500, 4000, 200
+"""Every later check repeats the search, so its width follows the time that reading the flows takes."""
+_SAMPLED_ORDERS, _SAMPLE_SPREAD, _ROWS_PER_SAMPLE = 40, 0.5, 2
+"""The search's rows come from this many orders, with durations off the LP's by this log-normal spread."""
 
 
 def fits(instance: Instance) -> bool:
@@ -42,7 +66,7 @@ class OrderSolution:
 
     @property
     def converged(self) -> bool:
-        return self.lp.dual >= 0.99 * self.lp.primal
+        return self.lp.dual >= _CONVERGED * self.lp.primal
 
 
 def solve_order_lp(instance: Instance, order: IntArray, clock: Clock) -> OrderSolution:
@@ -51,53 +75,83 @@ def solve_order_lp(instance: Instance, order: IntArray, clock: Clock) -> OrderSo
     small = instance.coflow_count <= _ALL_PAIRS_COFLOWS
     if small:
         lp.include_all_pairs()
-    lp.refresh()
-    best = (lp.dual, lp.rows, lp.share.copy(), "first-order")
-    entries, rounds = 0, _ROUNDS * (3 if clock.limited else 1)
-    for exactly, limit, tolerance in ((small, rounds, 1e-7 if small else 2e-4), (True, 3, 1e-7)):
-        for done in range(limit):
-            rows = lp.restricted()
-            entries += len(rows.value)
-            spent = clock.expired if clock.limited else entries > _MOST_ENTRIES
-            converged = lp.primal - lp.dual <= tolerance * lp.primal and (done > 0 or best[3] == "python-mip")
-            if converged or spent or (exactly and not small and len(rows.value) > _SOLVER_ENTRIES):
-                break
-            solved = exactly and lp.solve(rows, clock.remaining)
-            if not solved:
-                lp.descend(rows, _ITERATIONS)
-            lp.refresh()
-            if lp.dual >= best[0] * (1 - 1e-6 * solved):
-                best = (lp.dual, lp.rows, lp.share.copy(), "python-mip" if solved else "first-order")
-            log.info("order LP: within %.2f%% of its optimum", 100 * max(0, 1 - best[0] / (lp.primal or 1)))
-    _, table, share, source = best
-    unit, multiplier = integer_multipliers(instance, table[:, 0], share)
-    coflow, port, time = table[multiplier > 0].T
+    ascent, rounds = _Ascent(lp, clock), _LIMITED_ROUNDS if clock.limited else _ROUNDS
+    if small:
+        ascent.by_solver(rounds + _FINISHING_ROUNDS, most_entries=None)
+    else:
+        ascent.by_first_order(rounds)
+        ascent.by_solver(_FINISHING_ROUNDS, _SOLVER_ENTRIES)
+    return OrderSolution(_bound_of(instance, lp, ascent.best), lp)
+
+
+class _Duals(NamedTuple):
+    value: float
+    rows: IntArray
+    share: FloatArray
+    source: str
+
+
+class _Ascent:
+    """Rounds of solving the LP's working set and renewing it. It keeps the best duals of any round."""
+
+    def __init__(self, lp: OrderLP, clock: Clock) -> None:
+        lp.refresh()
+        self._lp, self._clock, self._entries = lp, clock, 0
+        self.best = _Duals(lp.dual, lp.rows, lp.share.copy(), "first-order")
+
+    def by_first_order(self, rounds: int) -> None:
+        for done in range(rounds):
+            rows = self._working_set()
+            if rows is None or (done > 0 and self._within(_ROUGH_GAP)):
+                return
+            self._descend(rows)
+
+    def by_solver(self, rounds: int, most_entries: int | None) -> None:
+        """The solver runs at least once, even on a solved LP, for the sake of its vertex."""
+        for done in range(rounds):
+            rows = self._working_set()
+            if rows is None or (most_entries is not None and len(rows.value) > most_entries):
+                return
+            if self._within(_EXACT_GAP) and (done > 0 or self.best.source == "python-mip"):
+                return
+            if self._lp.solve(rows, self._clock.remaining):
+                self._renew("python-mip", _SOLVER_PREFERENCE)
+            else:
+                self._descend(rows)
+
+    def _working_set(self) -> MaxRows | None:
+        """None once the time or the effort is spent."""
+        rows = self._lp.restricted()
+        self._entries += len(rows.value)
+        spent = self._clock.expired or (not self._clock.limited and self._entries > _MOST_ENTRIES)
+        return None if spent else rows
+
+    def _within(self, gap: float) -> bool:
+        return self._lp.primal - self._lp.dual <= gap * self._lp.primal
+
+    def _descend(self, rows: MaxRows) -> None:
+        self._lp.descend(rows, _ITERATIONS)
+        self._renew("first-order", 0)
+
+    def _renew(self, source: str, preference: float) -> None:
+        lp = self._lp
+        lp.refresh()
+        if lp.dual >= self.best.value * (1 - preference):
+            self.best = _Duals(lp.dual, lp.rows, lp.share.copy(), source)
+        gap = max(0, 1 - self.best.value / (lp.primal or 1))
+        log.info("order LP: within %.2f%% of its optimum", 100 * gap)
+
+
+def _bound_of(instance: Instance, lp: OrderLP, duals: _Duals) -> Bound:
+    unit, multiplier = integer_multipliers(instance, duals.rows[:, 0], duals.share)
+    coflow, port, time = duals.rows[multiplier > 0].T
     witness = {
         "coflow": coflow,
         "port": lp.port_numbers[port],
         "time": time,
         "multiplier": multiplier[multiplier > 0],
     }
-    return OrderSolution(
-        bound_from(instance, {"rule": "order", "source": source, "unit": unit, **witness}), lp
-    )
-
-
-def integer_multipliers(instance: Instance, coflow: IntArray, share: FloatArray) -> tuple[Fraction, IntArray]:
-    """A unit, and each ``share`` of its coflow's weight in units, rounded so that no weight is exceeded."""
-    horizon = int(instance.release.max()) + int(instance.size.sum())
-    room = 2**62 // (8 * 62 * horizon)  # keeps the kernel in int64, which matters only for many coflows
-    steps = 2 ** min(
-        40, max(room.bit_length() - 1, 20 if instance.coflow_count > 200 else 40 * (room < 2**30))
-    )
-    unit = (max(instance.weights) or Fraction(1)) / steps
-    budget = np.array([weight // unit for weight in instance.weights], dtype=np.int64)
-    share = np.nan_to_num(share, posinf=0).clip(0, 1)
-    share = share / np.maximum(1, np.bincount(coflow, share, len(budget)))[coflow]
-    multiplier = np.floor(share * budget[coflow]).astype(np.int64)
-    used = np.zeros_like(budget)
-    np.add.at(used, coflow, multiplier)
-    return unit, np.maximum(0, multiplier - np.maximum(0, used - budget)[coflow])
+    return bound_from(instance, {"rule": "order", "source": duals.source, "unit": unit, **witness})
 
 
 def with_search(
@@ -112,7 +166,7 @@ def with_search(
     witness = {key: value for key, value in plain.claim.items() if key not in ("name", "value")}
     unit = Fraction(str(witness["unit"]))
     ranked = np.argsort(-lp.weight * (lp.completion - lp.release), kind="stable")
-    width = min(4000, 500 + instance.flow_count // 200)
+    width = min(_MOST_WIDTH, _LEAST_WIDTH + instance.flow_count // _FLOWS_PER_WIDTH)
 
     def limit_for(value: Fraction) -> Fraction:
         """Enough excess to reach ``value``. The plain bound was rounded up, by less than a weight."""
@@ -123,6 +177,7 @@ def with_search(
             break
         chosen = np.sort(ranked[:size])
         port, time = _likely_rows(lp, chosen).T
+        # A later search is expected to double the gain so far, at best.
         limit = limit_for(min(cost, 2 * best.value - plain.value) if best is not plain else cost)
         search = {
             "coflows": chosen,
@@ -148,8 +203,9 @@ def _likely_rows(lp: OrderLP, chosen: IntArray) -> IntArray:
     ports = Ports.of(np.ascontiguousarray(lp.load[:, chosen]), release)
     rows = [lp.rows[np.isin(lp.rows[:, 0], chosen) & (lp.share > 0), 1:]]
     for _ in range(_SAMPLED_ORDERS):
-        finish = release + (lp.completion[chosen] - release) * generator.lognormal(0, 0.5, len(chosen))
+        stretch = generator.lognormal(0, _SAMPLE_SPREAD, len(chosen))
+        finish = release + (lp.completion[chosen] - release) * stretch
         before = (finish[:, None] <= finish[None, :]).astype(np.float32)
-        _, port, time = worst_rows(ports, before, 2)
+        _, port, time = worst_rows(ports, before, _ROWS_PER_SAMPLE)
         rows.append(np.stack([port[port >= 0], time[port >= 0]], axis=1))
     return np.unique(np.concatenate(rows), axis=0)

@@ -11,6 +11,9 @@ from coflowcert.model.integers import IntArray
 
 Square = NDArray[np.float32]
 
+_TILE = 64
+"""A square is read by rows and by columns at once. So many columns at a time stay in the cache."""
+
 
 class Ports(NamedTuple):
     load: IntArray
@@ -56,6 +59,8 @@ def worst_rows(ports: Ports, before: Square, keep: int) -> tuple[FloatArray, Int
     load, release, member, first = ports
     count = len(release)
     level, port, time = np.zeros((count, keep)), np.full((count, keep), -1), np.zeros((count, keep), np.int64)
+    # For the port's m-th user: the load ahead of it that is released from a on, its row's level at a,
+    # and its highest level so far. From the k-th user on, none can have load left after reach[k].
     later, now, top, top_time = np.empty(count), np.empty(count), np.empty(count), np.zeros(count, np.int64)
     reach, floor = np.zeros(count + 1, np.int64), np.zeros(count)
     for v in range(len(load)):
@@ -104,11 +109,11 @@ def _keep_highest(values: FloatArray, value: float) -> tuple[float, int]:
 @compiled
 def worst_pairs(waits: Square, before: Square, keep: int) -> tuple[float, IntArray]:
     """Σ over pairs of the smaller wait, and for each coflow the partners that most want to change places."""
-    count, total, tile = len(waits), 0.0, 64
+    count, total = len(waits), 0.0
     regret, partners, floor = np.zeros((count, keep)), np.full((count, keep), -1), np.zeros(count)
-    for low in range(0, count, tile):
+    for low in range(0, count, _TILE):
         for j in range(low, count):
-            for i in range(low, min(low + tile, j)):
+            for i in range(low, min(low + _TILE, j)):
                 least = min(waits[i, j], waits[j, i])
                 total += least
                 loss = before[j, i] * (waits[i, j] - least) + (1 - before[j, i]) * (waits[j, i] - least)
@@ -133,6 +138,10 @@ def restrict(
     incident: IntArray,
     first: IntArray,
 ) -> tuple[FloatArray, IntArray, NDArray[np.uint32], FloatArray]:
+    """The members of ``MaxRows`` after ``group``, with the pairs outside the working set held fixed.
+
+    Pair p joins ``ends[2p]`` and ``ends[2p + 1]``. Coflow j is at ``incident[first[j] : first[j + 1]]``.
+    """
     load, release, member, first_member = ports
     room = 0
     for row in range(len(rows)):

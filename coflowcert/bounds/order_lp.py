@@ -15,9 +15,14 @@ from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import distinct_rows, loads_of
 
-_NEW_ROWS = 4
-_NEW_PAIRS = 12
+_NEW_ROWS, _NEW_PAIRS = 4, 12
+"""For each coflow in a round. More would save rounds, but make each of them dearer."""
 _IDLE_ROUNDS = 6
+"""A row or pair that has been idle for longer is dropped. Dropped sooner, it tends to come back."""
+_SCALE_RANGE = 1e-6
+"""No coflow is scaled further down than this beside the largest, or the solver would take it for 0."""
+_MAGNITUDE = 1e3
+"""Of the program's largest numbers, which keeps the small ones above the solver's absolute tolerance."""
 
 
 class OrderLP:
@@ -44,7 +49,6 @@ class OrderLP:
 
     def refresh(self) -> None:
         """Evaluate the current solution on the whole LP, and renew the working set."""
-        count = len(self.release)
         level, port, time = worst_rows(self._ports, self.before, _NEW_ROWS)
         self.completion = self.release + level.max(axis=1)
         self.primal = float(self.weight @ level.max(axis=1))
@@ -54,13 +58,19 @@ class OrderLP:
         self.dual = pair_sum + float(
             (self.share * self.weight[owner]) @ (self.rows[:, 2] - self.release[owner])
         )
+        self._renew_rows(port, time)
+        if not self._all_pairs:
+            self._renew_pairs(partners)
 
+    def _renew_rows(self, port: IntArray, time: IntArray) -> None:
+        count = len(self.release)
         found = np.stack([np.repeat(np.arange(count), _NEW_ROWS), port.ravel(), time.ravel()], axis=1)
         self._row_idle = np.where(self.share > 0, 0, self._row_idle + 1)
         self.rows, self._row_idle, source = _renewed(self.rows, self._row_idle, found[found[:, 1] >= 0])
         self.share = np.append(self.share, 0)[source]
-        if self._all_pairs:
-            return
+
+    def _renew_pairs(self, partners: IntArray) -> None:
+        count = len(self.release)
         found = np.sort(np.stack([np.repeat(np.arange(count), _NEW_PAIRS), partners.ravel()], axis=1), axis=1)
         extent = self.before[self.pairs[:, 0], self.pairs[:, 1]]
         self._pair_idle = np.where((extent > 0) & (extent < 1), 0, self._pair_idle + 1)
@@ -111,16 +121,16 @@ def _program(rows: MaxRows, pair_count: int) -> Program:
     scale = np.maximum.reduceat(np.abs(rows.constant), rows.group[:-1])
     np.maximum.at(scale, owner[entry_row], np.abs(rows.value))
     scale = np.sqrt(np.where(scale > 0, scale, 1))
-    scale = np.maximum(scale, scale.max() * 1e-6)
+    scale = np.maximum(scale, scale.max() * _SCALE_RANGE)
     program = Program()
     x, level = (
         program.add_columns(np.zeros(pair_count), upper=1),
-        program.add_columns(scale / scale.max() * 1e3),
+        program.add_columns(scale / scale.max() * _MAGNITUDE),
     )
     divisor = scale[owner] * scale.max()
-    row = program.add_rows(">=", rows.constant / divisor * 1e3)
+    row = program.add_rows(">=", rows.constant / divisor * _MAGNITUDE)
     program.add_entries(row, level[owner])
-    program.add_entries(row[entry_row], x[rows.column], -rows.value / divisor[entry_row] * 1e3)
+    program.add_entries(row[entry_row], x[rows.column], -rows.value / divisor[entry_row] * _MAGNITUDE)
     return program
 
 

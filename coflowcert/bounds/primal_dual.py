@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coflowcert.bounds.order_bound import integer_multipliers
+from coflowcert.bounds.multipliers import integer_multipliers
 from coflowcert.certificate.document import Bound, bound_from
 from coflowcert.jit.compiled import compiled
 from coflowcert.lp.program import FloatArray
@@ -51,6 +51,7 @@ def _peel(
     port_first: IntArray,
     weight: FloatArray,
 ) -> tuple[IntArray, FloatArray]:
+    """The order, and the part of its coflow's weight that each entry of the loads was paid."""
     order, placed = np.empty(len(weight), np.int64), np.zeros(len(weight), np.bool_)
     paid, fullness = np.zeros(len(load)), np.zeros(len(port_first) - 1, np.int64)
     for entry in range(len(load)):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from coflowcert.bounds import order_bound
-from coflowcert.bounds.order_bound import integer_multipliers, solve_order_lp, with_search
+from coflowcert.bounds.multipliers import integer_multipliers
+from coflowcert.bounds.order_bound import solve_order_lp, with_search
 from coflowcert.bounds.primal_dual import primal_dual_order, smith_bound
 from coflowcert.certificate.checking import certify
 from coflowcert.lp.solver import solve_lp
