@@ -19,7 +19,16 @@ from tests.formats import hostile
 ROOT = Path(__file__).parents[1]
 OTHER_OUTCOMES = {
     "many empty claims": "rejected: claims[0]: name is missing",
+    "many empty coflows": "rejected: instance.coflows[0]: id is missing",
     "many ports": "rejected: instance: receivers is missing",
+    "order table, most allowed": ("verified", "LimitError: "),
+    "order rows": "verified",
+    "price tables": ("verified", "LimitError: "),
+    "tree leaves": "rejected: claims[0].tree: goes on after the last branch",
+    "refutation, deep": "verified",
+    "lp horizon, most allowed": "rejected: claims[0].value: the point costs 16002",
+    "timetable, most allowed": ("rejected", "LimitError: "),
+    "candidates": "verified",
     "promised coflows": "InputError: line 1 promises",
     "promised machines": "InputError: the line is cut short, or a count is wrong",
     "wide header": "InputError: not an instance",
@@ -31,8 +40,7 @@ OTHER_OUTCOMES = {
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
 def test_hostile_files_end_under_a_cap_on_memory_and_time():
-    """With the work and table limits at a hundredth, so that spending all of them is quick."""
-    caps = ["--shrink", "100", "--seconds", "30", "--gigabytes", "2"]
+    caps = ["--seconds", "30", "--gigabytes", "2"]
     command = [sys.executable, "-m", "tests.formats.hostile", *caps]
     single = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each thread reserves address space
     printed = subprocess.run(command, cwd=ROOT, env=single, capture_output=True, text=True, check=True).stdout

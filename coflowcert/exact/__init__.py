@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 __all__ = ["feasible", "solve_exact"]
 
-_HOMES = {"feasible": "deadlines", "solve_exact": "optimum"}
+_HOMES = {"feasible": "meeting", "solve_exact": "optimum"}
 
 
 def __getattr__(name: str) -> object:

@@ -17,15 +17,16 @@ from coflowcert.model.integers import IntArray
 def read_instance(node: Node) -> Instance:
     """The certificate's instance. The constructor of ``Instance`` enforces the model's invariants."""
     coflows, flows = node["coflows"].items(), node["flows"]
+    ids = tuple(coflow["id"].name() for coflow in coflows)
     deadlines = [coflow.optional("deadline") for coflow in coflows]
     try:
         return Instance(
-            ids=tuple(coflow["id"].name() for coflow in coflows),
+            ids=ids,
             weights=tuple(coflow["weight"].rational() for coflow in coflows),
             release=np.array([coflow["release"].integer() for coflow in coflows], dtype=np.int64),
             deadlines=tuple(None if deadline is None else deadline.rational() for deadline in deadlines),
-            senders=tuple(port.name() for port in node["senders"].items()),
-            receivers=tuple(port.name() for port in node["receivers"].items()),
+            senders=node["senders"].names(),
+            receivers=node["receivers"].names(),
             coflow=flows["coflow"].integers(),
             src=flows["src"].integers(),
             dst=flows["dst"].integers(),

@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from operator import countOf
-from typing import NoReturn
+from typing import NoReturn, cast, overload
 
 import numpy as np
 
@@ -70,11 +70,13 @@ def _float(text: str) -> NoReturn:
 class Node:
     """A JSON value with its path. It remembers which members were read, so none can go unchecked."""
 
+    __slots__ = ("_items", "_members", "_value", "path")
+
     def __init__(self, value: object, path: str) -> None:
         self._value = value
         self.path = path
         self._members: dict[str, Node] = {}
-        self._items: list[Node] | None = None
+        self._items: Items | None = None
 
     def fail(self, reason: str) -> NoReturn:
         raise Rejected(f"{self.path or 'certificate'}: {reason}")
@@ -95,12 +97,26 @@ class Node:
     def __getitem__(self, key: str) -> "Node":
         return self.optional(key) or self.fail(f"{key} is missing")
 
-    def items(self, length: int | None = None) -> "list[Node]":
+    def peek(self, key: str) -> str | None:
+        """The member if it is a string. It does not count as read."""
+        value = self._value.get(key) if isinstance(self._value, dict) else None
+        return value if isinstance(value, str) else None
+
+    def items(self, length: int | None = None) -> "Sequence[Node]":
         values = self._list(length)
         if self._items is None:
-            entries = values if isinstance(values, list) else values.tolist()
-            self._items = [Node(value, f"{self.path}[{index}]") for index, value in enumerate(entries)]
+            self._items = Items(values if isinstance(values, list) else values.tolist(), self.path)
         return self._items
+
+    def names(self) -> tuple[Name, ...]:
+        """A flat list of names."""
+        values = self._list(None)
+        if not isinstance(values, list):
+            return tuple(values.tolist())
+        for index, value in enumerate(values):
+            if not (isinstance(value, str) or (type(value) is int and abs(value) <= INT64_MAX)):
+                Node(value, f"{self.path}[{index}]").name()
+        return cast("tuple[Name, ...]", tuple(values))
 
     def text(self) -> str:
         if not isinstance(self._value, str):
@@ -167,3 +183,30 @@ class Node:
             self.fail("expected a list")
         self.require(length in (None, len(self._value)), f"expected {length} entries, not {len(self._value)}")
         return self._value
+
+
+class Items(Sequence[Node]):
+    """The entries of a list. Each becomes a node when it is first asked for, so a bad list fails early."""
+
+    def __init__(self, values: list[object], path: str) -> None:
+        self._values, self._path = values, path
+        self._nodes: dict[int, Node] = {}
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __iter__(self) -> Iterator[Node]:
+        return map(self._node, range(len(self)))
+
+    @overload
+    def __getitem__(self, index: int) -> Node: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Node]: ...
+    def __getitem__(self, index: int | slice) -> Node | list[Node]:
+        chosen = range(len(self))[index]
+        return self._node(chosen) if isinstance(chosen, int) else list(map(self._node, chosen))
+
+    def _node(self, index: int) -> Node:
+        if index not in self._nodes:
+            self._nodes[index] = Node(self._values[index], f"{self._path}[{index}]")
+        return self._nodes[index]

@@ -29,9 +29,23 @@ LAST_SLOT = 2**62
 TABLE_CELLS = 2**27
 """Of any one table that a proof rule builds."""
 
+SUBSET_STEPS = 2**31
+"""Of a ``tree-bound`` with n ordered coflows: (ports + 4n)·2^n. So n is at most 24."""
+
+SUBSET_ARCS = 2**20
+"""Of a ``tree-bound``: the steps from one subset to the next that lie on a path below its value."""
+
+LP_CELLS = 2**15
+"""Flows × slots of an ``lp-value``."""
+
 MODEL_ENTRIES = 5_000_000
 """Of the matrix of an exported model."""
 
 WORK_BASE = 10**10
 WORK_PER_BYTE = 2000
 """Checking may take ``WORK_BASE + WORK_PER_BYTE × bytes`` steps; a step is one int64 array operation."""
+
+FEW_REPEATS = 2
+FEW_ALLOCATORS = 16
+WORK_REPEATED = 2 * 10**8
+"""More than a few claims of one kind share ``WORK_REPEATED + WORK_PER_BYTE × bytes`` steps equally."""

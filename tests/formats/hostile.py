@@ -116,6 +116,12 @@ def lp_value(size):
     return {"name": "lp-value", "program": "per-coflow", "value": "0", "point": point, "prices": free}
 
 
+def late_lp(release):
+    about = instance(2) | {"coflows": [{"id": j, "weight": "1", "release": j * release} for j in (0, 1)]}
+    point = {"flow": [0, 1], "slot": [1, release + 1], "value": ["1", "1"]}
+    return certificate(about, lp_value(1) | {"point": point})
+
+
 def timetable(meetings):
     pairs = [[teacher, 0] for teacher in range(meetings)]
     about = instance(meetings, deadline="3") | {
@@ -166,6 +172,7 @@ CERTIFICATES = {
         LOAD,
     ),
     "many empty claims": lambda: filled(HEAD + b'"claims":[', b"{},", b"{}]}"),
+    "many empty coflows": lambda: filled(HEAD + b'"instance":{"flows":0,"coflows":[', b"{},", b"{}]}}"),
     "many ports": lambda: filled(HEAD + b'"instance":{"coflows":[],"flows":0,"senders":[', b"0,", b"0]}}"),
     "load bounds": lambda: certificate(instance(3000), *[LOAD] * 3000),
     "load bounds, long weights": lambda: certificate(instance(70, weight=TINY), *[LOAD] * 3000),
@@ -194,7 +201,8 @@ CERTIFICATES = {
         *[{"name": "deadlines-infeasible", "denominator": 1, **prices(1)}] * 1500,
     ),
     "tree sets": lambda: certificate(instance(60), tree(60)),
-    "tree sets, most allowed": lambda: certificate(instance(25), tree(25, "400")),
+    "tree sets, one too many": lambda: certificate(instance(25), tree(25, "400")),
+    "tree sets, most allowed": lambda: certificate(instance(24), tree(24, "400")),
     "trees": lambda: certificate(instance(18), *[tree(18, "171")] * 2000),
     "tree leaves": lambda: certificate(instance(1500), tree(0, tree=[-1] * 20_000)),
     "refutation": lambda: certificate(late_flow_too_large(500, 5000), refutation(5000, 1000)),
@@ -206,10 +214,8 @@ CERTIFICATES = {
         instance(40, deadline="100"), {"name": "schedule-count", "count": "0"}
     ),
     "lp horizon": lambda: certificate(instance(1, 10**12), lp_value(1)),
-    "lp horizon, most allowed": lambda: certificate(
-        instance(2) | {"coflows": [{"id": j, "weight": "1", "release": j * 150_000} for j in (0, 1)]},
-        lp_value(1) | {"point": {"flow": [0, 1], "slot": [1, 150_001], "value": ["1", "1"]}},
-    ),
+    "lp horizon, long": lambda: late_lp(150_000),
+    "lp horizon, most allowed": lambda: late_lp(16_000),
     "constant period": lambda: certificate(None, constant({"allocator": "cbf:999999999999:0"})),
     "constant periods": lambda: certificate(
         None, constant(*({"allocator": f"cbf:{k + 1}:0"} for k in upto(99)))
@@ -291,10 +297,7 @@ def main():
     parser.add_argument("names", nargs="*", default=list(cases()))
     parser.add_argument("--seconds", type=int, default=120)
     parser.add_argument("--gigabytes", type=int, default=4)
-    parser.add_argument("--shrink", type=int, default=1, help="divide the work and table limits by this")
     arguments = parser.parse_args()
-    for limit in ("WORK_BASE", "WORK_PER_BYTE", "TABLE_CELLS"):
-        setattr(limits, limit, getattr(limits, limit) // arguments.shrink)
     check(certificate(instance(1), LOAD))  # so that no case pays for the imports
     with tempfile.TemporaryDirectory() as folder:
         for name in arguments.names:

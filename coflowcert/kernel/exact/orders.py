@@ -4,6 +4,12 @@ A set S of coflows is not done before M(S), the largest over ports and releases 
 from those of S that are released at a or later. So list the ordered coflows as a schedule finishes them:
 if j is the last of the prefix S, then max(M(S), low[j]) ≤ C_j ≤ high[j]. The least cost over all lists
 is a shortest path through the subsets. A coflow that is not ordered costs at least weight × low[j].
+
+Why no sum wraps. No M(S) is above the horizon H, the last release plus all sizes, which is at most 10^18.
+Let T be the larger of H and every low[j], so each finishing time is at most T. A path adds w_j × a time at
+most once for each j, starting from 0 or, after an arc that leaves the box, from the goal. So every cost is
+at most goal + T·Σ w, and those with no box at most H·Σ w. Each array gets its dtype from one of these two
+bounds, which are worked out in Python integers. ``high`` is only compared.
 """
 
 from fractions import Fraction
@@ -11,8 +17,9 @@ from math import ceil
 
 import numpy as np
 
+from coflowcert.kernel.exact.subsets import least_rests, makespans
 from coflowcert.kernel.facts import Facts
-from coflowcert.kernel.work import PYTHON_STEP
+from coflowcert.kernel.work import PYTHON_STEP, require_within
 from coflowcert.model import limits
 from coflowcert.model.integers import ExactArray, IntArray, magnitude, total, widened
 
@@ -30,20 +37,22 @@ def first_cheaper_box(
     Every ``low[j]`` must be at least r_j + Δ_j.
     """
     instance, demand = facts.instance, facts.demand
-    goal = ceil(value * demand.denominator)
-    latest = max(magnitude(low), total(instance.size) + magnitude(instance.release))
-    largest = goal + sum(demand.weights) * latest
-    weights = np.array(demand.weights, dtype=widened(low[:0], largest).dtype)
-    others = weights.copy()
+    horizon = total(instance.size) + magnitude(instance.release)
+    dearest = sum(demand.weights) * max(magnitude(low), horizon)
+    goal = min(ceil(value * demand.denominator), dearest + 1)  # every path is below any higher goal too
+    largest = goal + dearest
+    others = np.array(demand.weights, dtype=widened(low[:0], largest).dtype)
+    weights = others.copy()
     others[ordered] = 0
     ordered = sorted(ordered, key=lambda j: -instance.release[j])
-    layers = _cheap_arcs(facts, ordered, weights, goal - int(others @ demand.earliest), largest)
+    tables = _subset_tables(facts, ordered, horizon)
+    layers = _cheap_arcs(ordered, weights, *tables, goal - int(others @ demand.earliest))
     if layers is None:
         return None
 
     widths = [len(layer[0]) for layer in layers] + [instance.coflow_count]
     rows = _CHUNK_CELLS // max(widths) + 1
-    facts.meter.spend(4 * len(low) * sum(widths), largest)
+    facts.meter.spend(4 * (len(low) + len(ordered)) * sum(widths), largest)
     facts.meter.spend(100 * PYTHON_STEP * len(widths) * (len(low) // rows + 1))
     for begin in range(0, len(low), rows):
         lows, highs = low[begin : begin + rows].T, high[begin : begin + rows].T
@@ -58,57 +67,51 @@ def first_cheaper_box(
     return None
 
 
-def _cheap_arcs(
-    facts: Facts, ordered: list[int], weights: ExactArray, goal: int, largest: int
-) -> list[Layer] | None:
-    """The arcs on paths that cost less than ``goal`` with no box, or None. A box only makes paths dearer."""
-    facts.meter.table(4 << min(len(ordered), limits.TABLE_CELLS.bit_length()), largest)
-    facts.meter.spend(4 * len(ordered) << len(ordered), largest)
-    makespan, weights = _makespans(facts, ordered), weights[ordered]
-    bits, sizes = 1 << np.arange(len(ordered)), np.bitwise_count(np.arange(len(makespan)))
-    rest = np.full(len(makespan), largest, dtype=weights.dtype)  # the least cost of the coflows outside a set
-    rest[-1] = 0
-    for size in range(len(ordered), 0, -1):
-        full = np.flatnonzero(sizes == size)
-        for member, bit in enumerate(bits):
-            grown = full[full & bit != 0]
-            rest[grown - bit] = np.minimum(
-                rest[grown - bit], rest[grown] + weights[[member]] * makespan[grown]
-            )
+def _subset_tables(facts: Facts, ordered: list[int], horizon: int) -> tuple[ExactArray, ExactArray]:
+    """For every set, M and the least cost of the coflows outside it. Releases fall along ``ordered``."""
+    instance, count = facts.instance, len(ordered)
+    weights = [facts.demand.weights[j] for j in ordered]
+    ceiling = max(1, sum(weights)) * horizon
+    steps = (instance.port_count + 4 * count) << count
+    require_within(steps, limits.SUBSET_STEPS, "steps on the subsets of a tree-bound's ordered coflows")
+    facts.meter.table(instance.port_count * count)
+    facts.meter.table(4 << count, ceiling)
+    facts.meter.spend(4 * count << count, ceiling)
+    facts.meter.spend(instance.port_count * ((2 << count) + 10 * PYTHON_STEP * count))
 
-    layers: list[Layer] = []
-    sets, cost, cells = np.zeros(1, dtype=np.int64), np.zeros(1, dtype=weights.dtype), 0
-    for _ in ordered:
-        cells += 4 * len(sets) * len(ordered)
-        facts.meter.table(cells, largest)
-        source, added = np.nonzero(sets[:, None] & bits == 0)
-        grown = sets[source] | bits[added]
-        spent = cost[source] + weights[added] * makespan[grown]
-        kept = np.flatnonzero(spent + rest[grown] < goal)
-        if not kept.size:
-            return None
-        kept = kept[np.argsort(grown[kept])]
-        sets, first = np.unique(grown[kept], return_index=True)
-        cost = np.minimum.reduceat(spent[kept], first)
-        layers.append((source[kept], np.array(ordered)[added[kept]], makespan[grown[kept]], first))
-    return layers
-
-
-def _makespans(facts: Facts, ordered: list[int]) -> IntArray:
-    """M for every set, where bit i stands for ``ordered[i]``. Releases do not rise along ``ordered``."""
-    instance = facts.instance
-    facts.meter.table(instance.port_count * len(ordered))
-    facts.meter.spend(instance.port_count * ((2 << len(ordered)) + 10 * PYTHON_STEP * len(ordered)))
     port, coflow, load = facts.demand.loads
-    loads = np.zeros((instance.port_count, len(ordered)), dtype=np.int64)
+    loads = np.zeros((instance.port_count, count), dtype=np.int64)
     for member, j in enumerate(ordered):
         loads[port[coflow == j], member] = load[coflow == j]
-    sums, makespan = np.zeros((2, 1 << len(ordered)), dtype=np.int64)
-    for row in loads:
-        for member, amount in enumerate(row):
-            sums[1 << member : 2 << member] = sums[: 1 << member] + amount
-        np.maximum(makespan, sums, out=makespan)
-    for member, j in enumerate(ordered):  # j is released first in each set whose highest bit it is
-        sets = slice(1 << member, 2 << member)
-        makespan[sets] = np.maximum(makespan[sets] + instance.release[j], makespan[: 1 << member])
-    return makespan
+    narrow = ceiling < 2**31  # halves the time and the memory
+    makespan = makespans(
+        loads[loads.any(axis=1)], instance.release[ordered], np.int32 if narrow else np.int64
+    )
+    dtype = np.int32 if narrow else widened(load[:0], ceiling).dtype
+    return makespan, least_rests(makespan, np.array(weights, dtype=dtype), ceiling)
+
+
+def _cheap_arcs(
+    ordered: list[int], weights: ExactArray, makespan: ExactArray, rest: ExactArray, goal: int
+) -> list[Layer] | None:
+    """The arcs on paths that cost less than ``goal`` with no box, or None. A box only makes paths dearer."""
+    layers: list[Layer] = []
+    sets, cost, arc_count = np.zeros(1, dtype=np.int64), np.zeros(1, dtype=weights.dtype), 0
+    for _ in ordered:
+        kept = []
+        for member, j in enumerate(ordered):
+            source = np.flatnonzero(sets >> member & 1 == 0)
+            grown = sets[source] | 1 << member
+            spent = cost[source] + weights[[j]] * makespan[grown]
+            cheap = spent + rest[grown] < goal
+            kept.append((source[cheap], np.full_like(source[cheap], j), grown[cheap], spent[cheap]))
+            arc_count += int(cheap.sum())
+            require_within(arc_count, limits.SUBSET_ARCS, "arcs on paths below a tree-bound's value")
+        source, last, grown, spent = map(np.concatenate, zip(*kept, strict=True))
+        if not len(source):
+            return None
+        order = np.argsort(grown)
+        sets, first = np.unique(grown[order], return_index=True)
+        cost = np.minimum.reduceat(spent[order], first)
+        layers.append((source[order], last[order], makespan[grown[order]], first))
+    return layers

@@ -7,76 +7,104 @@ leaf closes if the flows, within their windows and the splits above it, cannot b
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from coflowcert.kernel.facts import Facts
 from coflowcert.kernel.reader import Node
 from coflowcert.kernel.work import PYTHON_STEP
 
-Split = tuple[tuple[int, int], int, bool]
-"""``((flow, block), k, above)``: the amount is more than k if ``above``, and otherwise at most k."""
+Place = tuple[int, int]
+"""A flow or a port, and a block."""
 
 Window = tuple[int, int, int, int, range]
 """A flow, its two ports, its size, and the blocks that it may use."""
 
 
-def require_refutation(proof: Node, facts: Facts, due: Mapping[int, int]) -> int:
-    """Reject unless no schedule finishes each coflow j in ``due`` by ``due[j]``. Gives the number of leaves.
+class Refutation:
+    """A proof that no schedule finishes each coflow j in ``due`` by ``due[j]``.
 
+    Making one reads its shape and pays for all of it. Nothing is proved until :meth:`require` returns.
     Block k is ``(edges[k], edges[k + 1]]``. The last one is endless and has no price.
     """
-    instance, edges = facts.instance, [0, *proof["times"].increasing().tolist()]
-    windows: list[Window] = []
-    for j, deadline in due.items():
-        release, (begin, end) = int(instance.release[j]), instance.first_flow[j : j + 2].tolist()
-        blocks = range(bisect_right(edges, release) - 1, bisect_left(edges, deadline) * (deadline > release))
-        facts.meter.spend(10 * PYTHON_STEP * (end - begin))
-        columns = (column[begin:end].tolist() for column in (instance.src, instance.dst, instance.size))
-        windows += [
-            (flow, u, v, size, blocks) for flow, (u, v, size) in enumerate(zip(*columns, strict=True), begin)
-        ]
-    work = 5 * PYTHON_STEP * sum(len(window[-1]) + 2 for window in windows)
 
-    path: list[Split] = []
-    leaves, complete = 0, False
-    for step in proof["steps"].items():
-        step.require(not complete, "comes after the last branch")
-        if (flow := step.optional("flow")) is not None:
-            place = flow.integer(0, instance.flow_count - 1), step["block"].integer(0, len(edges) - 1)
-            path.append((place, step["amount"].integer(), False))
-            continue
-        facts.meter.spend(work + PYTHON_STEP * len(path))
-        port = step["port"].integers(0, instance.port_count - 1).tolist()
-        block = step["block"].integers(0, len(edges) - 2, len(port)).tolist()
-        price = step["price"].integers(length=len(port)).tolist()
+    def __init__(self, proof: Node, facts: Facts, due: Mapping[int, int]) -> None:
+        self.due, self._instance, self._steps = due, facts.instance, proof["steps"].items()
+        edges = self._edges = [0, *proof["times"].increasing().tolist()]
+        self._blocks: dict[int, range] = {}
+        flow_count = options = 0
+        for j, deadline in due.items():
+            release, (begin, end) = (
+                int(facts.instance.release[j]),
+                facts.instance.first_flow[j : j + 2].tolist(),
+            )
+            stop = bisect_left(edges, deadline) * (deadline > release)
+            self._blocks[j] = range(bisect_right(edges, release) - 1, stop)
+            flow_count += end - begin
+            options += (end - begin) * (len(self._blocks[j]) + 2)
+
+        self.leaves, unfinished = 0, 1
+        for step in self._steps:
+            step.require(unfinished > 0, "comes after the last branch")
+            if step.optional("flow") is None:
+                self.leaves, unfinished = self.leaves + 1, unfinished - 1
+            else:
+                unfinished += 1
+        proof["steps"].require(not unfinished, "a branch is missing")
+        facts.meter.spend(PYTHON_STEP * (10 * flow_count + 5 * options * self.leaves))
+
+    def require(self) -> None:
+        """Reject unless every leaf closes."""
+        instance, windows = self._instance, list(self._windows())
+        least: dict[Place, int] = {}
+        most: dict[Place, int] = {}
+        path: list[tuple[Place, int, int, int, bool]] = []  # a split, the limits outside it, and its side
+        for step in self._steps:
+            if (flow := step.optional("flow")) is not None:
+                index = flow.integer(0, instance.flow_count - 1)
+                place, amount = (
+                    (index, step["block"].integer(0, len(self._edges) - 1)),
+                    step["amount"].integer(),
+                )
+                low, high = least.get(place, 0), most.get(place, int(instance.size[index]))
+                path.append((place, amount, low, high, False))
+                most[place] = min(high, amount)
+                continue
+            self._require_closed(step, windows, least, most)
+            while path:
+                place, amount, low, high, above = path.pop()
+                least[place], most[place] = low, high
+                if not above:
+                    path.append((place, amount, low, high, True))
+                    least[place] = max(low, amount + 1)
+                    break
+
+    def _windows(self) -> Iterator[Window]:
+        instance = self._instance
+        for j, blocks in self._blocks.items():
+            begin, end = instance.first_flow[j : j + 2].tolist()
+            columns = (column[begin:end].tolist() for column in (instance.src, instance.dst, instance.size))
+            for flow, (u, v, size) in enumerate(zip(*columns, strict=True), begin):
+                yield flow, u, v, size, blocks
+
+    def _require_closed(
+        self, leaf: Node, windows: list[Window], least: dict[Place, int], most: dict[Place, int]
+    ) -> None:
+        port = leaf["port"].integers(0, self._instance.port_count - 1).tolist()
+        block = leaf["block"].integers(0, len(self._edges) - 2, len(port)).tolist()
+        price = leaf["price"].integers(length=len(port)).tolist()
         prices = {(v, k): y for v, k, y in zip(port, block, price, strict=True)}
-        step.require(len(prices) == len(port), "a price is given twice")
-        worth = sum(y * (edges[k + 1] - edges[k]) for (_, k), y in prices.items())
-        payment = _least_payment(windows, path, prices)
-        step.require(
+        leaf.require(len(prices) == len(port), "a price is given twice")
+        worth = sum(y * (self._edges[k + 1] - self._edges[k]) for (_, k), y in prices.items())
+        payment = _least_payment(windows, least, most, prices)
+        leaf.require(
             payment is None or payment > worth, "this leaf does not close: the flows can pay its prices"
         )
-        leaves += 1
-        while path and path[-1][2]:
-            path.pop()
-        if path:
-            path[-1] = (*path[-1][:2], True)
-        complete = not path
-    proof["steps"].require(complete, "a branch is missing")
-    return leaves
 
 
 def _least_payment(
-    windows: list[Window], path: list[Split], prices: dict[tuple[int, int], int]
+    windows: list[Window], least: dict[Place, int], most: dict[Place, int], prices: dict[Place, int]
 ) -> int | None:
     """Each flow fills its cheapest blocks first. None if the splits leave some flow no way to be sent."""
-    least: dict[tuple[int, int], int] = {}
-    most: dict[tuple[int, int], int] = {}
-    for place, amount, above in path:
-        if above:
-            least[place] = max(least.get(place, 0), amount + 1)
-        else:
-            most[place] = min(most.get(place, amount), amount)
     payment = 0
     for flow, u, v, size, blocks in windows:
         options = sorted(

@@ -14,6 +14,8 @@ from itertools import accumulate
 
 from coflowcert.kernel.facts import Facts, Finding, ValidSchedule
 from coflowcert.kernel.reader import Node
+from coflowcert.kernel.work import require_within
+from coflowcert.model import limits
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import common_denominator, group_sums
 from coflowcert.model.numbers import readable, written
@@ -39,7 +41,7 @@ def check_lp_value(claim: Node, facts: Facts) -> Finding:
     instance, program = facts.instance, claim["program"].choice(PROGRAMS, "program")
     port, _, load = facts.demand.loads
     horizon = int(instance.release.max()) + 2 * int(group_sums(port, load, instance.port_count).max())
-    facts.meter.table(16 * instance.flow_count * horizon)
+    require_within(instance.flow_count * horizon, limits.LP_CELLS, "pairs of a flow and a slot")
     amounts = _table(claim["point"], "flow", instance.flow_count, horizon)
     prices = _table(claim["prices"], "port", instance.port_count, horizon)
     shares = (

@@ -9,7 +9,7 @@ from itertools import combinations
 from math import comb, floor
 
 from coflowcert.kernel.deadlines import FeasibleDeadlines
-from coflowcert.kernel.exact.refutation import require_refutation
+from coflowcert.kernel.exact.refutation import Refutation
 from coflowcert.kernel.facts import Facts, Finding, ValidSchedule
 from coflowcert.kernel.reader import Node
 from coflowcert.kernel.schedule import valid_schedule
@@ -47,7 +47,9 @@ def check_deadlines_met(claim: Node, facts: Facts) -> Finding:
 
 def check_no_schedule(claim: Node, facts: Facts) -> Finding:
     due = {j: floor(own) for j, own in enumerate(facts.instance.deadlines) if own is not None}
-    leaves = require_refutation(claim, facts, due)
+    refutation = Refutation(claim, facts, due)
+    refutation.require()
+    leaves = refutation.leaves
     facts.record(claim, NoSchedule())
     statement = "no slotted schedule meets the instance's deadlines"
     return Finding("no-schedule", statement, {"leaves": leaves}, (f"cases closed: {leaves}",))

@@ -9,7 +9,7 @@ leaf closes if the box is empty, or if port loads show that nothing in it costs 
 import numpy as np
 
 from coflowcert.kernel.exact.orders import first_cheaper_box
-from coflowcert.kernel.exact.refutation import require_refutation
+from coflowcert.kernel.exact.refutation import Refutation
 from coflowcert.kernel.facts import Facts, Finding
 from coflowcert.kernel.reader import Node
 from coflowcert.kernel.work import PYTHON_STEP
@@ -23,7 +23,8 @@ LEAF = -1
 def check_tree_bound(claim: Node, facts: Facts) -> Finding:
     count, value = facts.instance.coflow_count, claim["value"].rational()
     ordered = claim["ordered"].increasing(0, count - 1).tolist()
-    conflicts = [_conflict(conflict, facts) for conflict in claim["conflicts"].items()]
+    refutations = [_conflict(conflict, facts) for conflict in claim["conflicts"].items()]
+    conflicts = [refutation.due for refutation in refutations]
     tree = claim["tree"].integers(LEAF, len(conflicts) - 1).tolist()
     facts.meter.table(4 * len(tree) * count)
     facts.meter.spend(PYTHON_STEP * len(tree) * (count + 10))
@@ -51,6 +52,8 @@ def check_tree_bound(claim: Node, facts: Facts) -> Finding:
         claim["tree"].fail(
             f"the leaf at entry {places[cheaper]} does not close: port loads allow less than {written(value)}"
         )
+    for refutation in refutations:  # last, so that all of the claim is paid for by now
+        refutation.require()
     facts.raise_lower_bound(value)
     cases = tree.count(LEAF)
     return Finding(
@@ -61,10 +64,9 @@ def check_tree_bound(claim: Node, facts: Facts) -> Finding:
     )
 
 
-def _conflict(node: Node, facts: Facts) -> dict[int, int]:
+def _conflict(node: Node, facts: Facts) -> Refutation:
     coflows = node["coflow"].integers(0, facts.instance.coflow_count - 1).tolist()
     deadlines = node["deadline"].integers(0, limits.LAST_SLOT, len(coflows)).tolist()
     due = dict(zip(coflows, deadlines, strict=True))
     node["coflow"].require(len(due) == len(coflows), "a coflow is listed twice")
-    require_refutation(node, facts, due)
-    return due
+    return Refutation(node, facts, due)

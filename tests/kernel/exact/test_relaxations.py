@@ -57,7 +57,7 @@ def test_nothing_is_sent_before_its_release():
 
 
 def test_a_long_horizon_is_refused_before_any_work():
-    with pytest.raises(LimitError, match="needs a table of"):
+    with pytest.raises(LimitError, match="pairs of a flow and a slot"):
         certify(make([(0, 0, 10**12)], [(0, 1, 1)]), [PRINTED])
 
 

@@ -55,7 +55,7 @@ def test_a_proof_written_out_in_full():
         ({"conflicts": [CONFLICT | {"deadline": [1, 3]}]}, "this leaf does not close"),
         ({"conflicts": [CONFLICT | {"deadline": [2, 2]}]}, "this leaf does not close"),
         ({"conflicts": [CONFLICT | {"deadline": [1, 2**63 - 1]}]}, "expected an integer from 0 to"),
-        ({"conflicts": [CONFLICT | {"coflow": [], "deadline": []}]}, "this leaf does not close"),
+        ({"conflicts": [CONFLICT | {"coflow": [], "deadline": []}], "tree": [0]}, "this leaf does not close"),
         ({"conflicts": [CONFLICT | {"coflow": [0, 1, 1], "deadline": [1, 9, 2]}]}, "listed twice"),
         ({"conflicts": [CONFLICT | {"steps": []}]}, "a branch is missing"),
         ({"conflicts": [CONFLICT | {"note": 1}]}, "unknown member note"),
@@ -137,7 +137,7 @@ def test_a_deep_tree_does_not_overflow_the_stack():
     assert accepts(crossing(), PROOF | {"tree": [0, -1] * depth + [-1]})
 
 
-@pytest.mark.parametrize("count", [26, 70, 3000])
+@pytest.mark.parametrize("count", [25, 70, 3000])
 def test_too_many_ordered_coflows_are_refused_before_any_work(count):
-    with pytest.raises(LimitError, match="needs a table of"):
+    with pytest.raises(LimitError, match="steps on the subsets"):
         accepts(make(*[[(0, 0, 1)]] * count), leaf_only(1, list(range(count))))
