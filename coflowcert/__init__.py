@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from coflowcert.certificate.checking import check
-    from coflowcert.certificate.result import Result
+    from coflowcert.certificate.result import Result, VerdictError
     from coflowcert.formats import read_instance
     from coflowcert.model.errors import InputError
     from coflowcert.model.instance import Coflow, Instance
@@ -16,7 +16,17 @@ if TYPE_CHECKING:
     from coflowcert.solving.api import solve
 
 __version__ = "0.1.0"
-__all__ = ["Coflow", "InputError", "Instance", "Result", "Schedule", "check", "read_instance", "solve"]
+__all__ = [
+    "Coflow",
+    "InputError",
+    "Instance",
+    "Result",
+    "Schedule",
+    "VerdictError",
+    "check",
+    "read_instance",
+    "solve",
+]
 
 _HOMES = {
     "Coflow": "model.instance",
@@ -24,6 +34,7 @@ _HOMES = {
     "Instance": "model.instance",
     "Result": "certificate.result",
     "Schedule": "model.schedule",
+    "VerdictError": "certificate.result",
     "check": "certificate.checking",
     "read_instance": "formats",
     "solve": "solving.api",

@@ -3,17 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from coflowcert.certificate import wording
 from coflowcert.formats.files import PathLike, write_atomically
 from coflowcert.kernel.facts import Finding
 from coflowcert.model.errors import InputError, warn
 from coflowcert.model.instance import Instance
 from coflowcert.model.names import printable
-from coflowcert.model.numbers import readable, written
+from coflowcert.model.numbers import written
 from coflowcert.model.schedule import Schedule
 
+if TYPE_CHECKING:
+    import networkx
+
 Verdict = Literal["verified", "rejected", "refuted", "undecided"]
+_IMPOSSIBLE = ("deadlines-infeasible", "no-schedule")
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,26 +106,35 @@ class Result:
         return {key: _plain(value) for key, value in (members | dict(self.details)).items()}
 
     def summary(self) -> str:
-        """The verdict and each checked claim, for a person to read."""
-        lines = [f"{self.verdict}: {self.reason}"]
-        width = max((len(claim.name) for claim in self.claims), default=0)
-        for claim in self.claims:
-            lines.append(f"  {claim.name:<{width}}  {claim.statement}")
-            lines += [f"  {'':<{width}}    {step}" for step in claim.steps]
-        return printable("\n".join([*lines, *self.notes, *self._conclusion()]))
+        """The verdict and the answer in plain words, and then each checked claim."""
+        return wording.text(self)
 
-    def _conclusion(self) -> list[str]:
-        if self.schedule is None or self.instance is None or self.cost is None or self.lower_bound is None:
-            return []
-        lines = []
-        cost, bound = self.cost_since_release, self.lower_bound_since_release
-        if self.instance.has_releases and cost is not None and bound is not None:
-            lines.append(f"since release: cost {readable(cost)}, lower bound {readable(bound)}")
-        if self.ratio is not None:
-            lines.append(
-                "the schedule is optimal" if self.optimal else f"cost ÷ bound = {readable(self.ratio)}"
-            )
-        return [*lines, f"proved: {readable(self.lower_bound)} ≤ optimum ≤ {readable(self.cost)}"]
+    def _repr_html_(self) -> str:
+        return wording.html(self)
+
+    def conflict_graph(self) -> "networkx.MultiGraph":
+        """The flows that a refutation is about, as a bipartite graph like ``Schedule.matching_graph``'s.
+
+        They are those of the coflows that it names, and only those on its port if it names one.
+        ``graph.graph`` has the ``statement``, and the ``port`` and ``window`` where there are any.
+        """
+        from coflowcert.formats.graphs import port_graph
+
+        claim = next((c for c in self.claims if c.values.get("refutes") or c.name in _IMPOSSIBLE), None)
+        if claim is None or self.instance is None:
+            raise InputError("this result holds no refutation of a schedule, of times or of deadlines")
+        values: dict[str, Any] = dict(claim.values)
+        named = set(values.get("coflows") or self.instance.ids)
+        port = (values["side"], values["port"]) if "port" in values else None
+        graph = port_graph(
+            (coflow.id, sender, receiver, size)
+            for coflow in self.instance.coflows()
+            if coflow.id in named
+            for sender, receiver, size in coflow.flows
+            if port in (None, ("sender", sender), ("receiver", receiver))
+        )
+        graph.graph.update(statement=claim.statement, port=port, window=values.get("window"))
+        return graph
 
     def save(self, path: PathLike) -> None:
         """Write the certificate, whole or not at all. A path ending in ``.gz`` is compressed."""

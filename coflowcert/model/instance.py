@@ -1,29 +1,24 @@
 """A coflow scheduling instance."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from numbers import Integral
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from coflowcert.model import limits
-from coflowcert.model.errors import InputError, LimitError
+from coflowcert.model.coflow import Coflow as Coflow
+from coflowcert.model.coflow import checked_amount, checked_flows, checked_name
+from coflowcert.model.errors import InputError, LimitError, warn
 from coflowcert.model.integers import IntArray, common_denominator, total
 from coflowcert.model.names import Name, shown
-from coflowcert.model.numbers import Number, exact_number
+from coflowcert.model.numbers import exact_number
 
-
-@dataclass(frozen=True)
-class Coflow:
-    """One coflow in the user's own names. A flow is ``(sender, receiver, size)``."""
-
-    id: Name
-    flows: Sequence[tuple[Name, Name, int]]
-    weight: Number = 1
-    release: int = 0
-    deadline: Number | None = None
+if TYPE_CHECKING:
+    import networkx
+    import pandas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,23 +54,28 @@ class Instance:
         InputError
             For a repeated id, a coflow with nothing to send, or a number out of range.
         """
-        coflows = list(coflows)
+        coflows = list(coflows) if isinstance(coflows, Iterable) else [cast("Coflow", None)]
+        if not all(isinstance(coflow, Coflow) for coflow in coflows):
+            raise InputError("Instance.build takes a list of Coflow objects")
         senders: dict[str, tuple[int, Name]] = {}
         receivers: dict[str, tuple[int, Name]] = {}
         sizes: dict[tuple[int, int, int], int] = {}
         for index, coflow in enumerate(coflows):
-            for sender, receiver, size in coflow.flows:
-                if _whole(size, "size", coflow):
-                    src = senders.setdefault(str(sender), (len(senders), _name(sender)))[0]
-                    dst = receivers.setdefault(str(receiver), (len(receivers), _name(receiver)))[0]
-                    sizes[index, src, dst] = _whole(
-                        sizes.get((index, src, dst), 0) + int(size), "size", coflow
-                    )
+            if getattr(coflow.flows, "shape", None) == (3, 3):
+                warn(
+                    f"coflow {shown(coflow.id)}: each row of this 3 × 3 array is read as (sender, receiver, "
+                    "size). For a table of sizes use Coflow.from_matrix; for flows, pass array.tolist()"
+                )
+            for sender, receiver, size in checked_flows(coflow):
+                src = senders.setdefault(str(sender), (len(senders), sender))[0]
+                dst = receivers.setdefault(str(receiver), (len(receivers), receiver))[0]
+                size += sizes.get((index, src, dst), 0)
+                sizes[index, src, dst] = checked_amount(size, "size", coflow.id)
         table = np.array(list(sizes), dtype=np.int64).reshape(-1, 3)
         return cls(
-            ids=tuple(_name(coflow.id) for coflow in coflows),
+            ids=tuple(checked_name(coflow.id) for coflow in coflows),
             weights=tuple(exact_number(coflow.weight, "weight") for coflow in coflows),
-            release=np.array([_whole(c.release, "release", c) for c in coflows], dtype=np.int64),
+            release=np.array([checked_amount(c.release, "release", c.id) for c in coflows], dtype=np.int64),
             deadlines=tuple(
                 None if c.deadline is None else exact_number(c.deadline, "deadline") for c in coflows
             ),
@@ -86,6 +86,35 @@ class Instance:
             dst=table[:, 2] + len(senders),
             size=np.array(list(sizes.values()), dtype=np.int64),
         )
+
+    @classmethod
+    def from_frame(cls, frame: "pandas.DataFrame") -> "Instance":
+        """An instance from a data frame with a flow in each row, and the columns of our CSV."""
+        from coflowcert.formats.frames import instance_from_frame
+
+        return instance_from_frame(frame)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each flow. Weights and deadlines that are not whole stay exact, as Fractions."""
+        from coflowcert.formats.frames import instance_frame
+
+        return instance_frame(self)
+
+    @classmethod
+    def from_networkx(cls, graph: "networkx.DiGraph") -> "Instance":
+        """The inverse of :meth:`to_networkx`. ``graph.graph["coflows"]`` may be left out."""
+        from coflowcert.formats.graphs import instance_from_graph
+
+        return instance_from_graph(graph)
+
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """An edge from sender to receiver for each flow, with its ``coflow`` and ``size``.
+
+        ``graph.graph["coflows"]`` maps each id to its ``weight``, ``release`` and ``deadline``.
+        """
+        from coflowcert.formats.graphs import instance_graph
+
+        return instance_graph(self)
 
     @property
     def coflow_count(self) -> int:
@@ -188,17 +217,3 @@ class Instance:
         ordered = np.sort(keys)
         if (repeats := ordered[1:][ordered[1:] == ordered[:-1]]).size:
             raise InputError(f"{self.describe_flow(int((keys == repeats[0]).argmax()))} is listed twice")
-
-
-def _whole(value: object, what: str, coflow: Coflow) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) <= limits.HORIZON:
-        raise InputError(f"coflow {shown(coflow.id)}: a {what} must be a whole number from 0 to 10^18")
-    return int(value)
-
-
-def _name(value: object) -> Name:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"an id or port must be an integer or a string, not {value!r}")
-    return int(value) if abs(int(value)) < 2**63 else str(value)

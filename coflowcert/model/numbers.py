@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from typing import cast
 
 from coflowcert.model import limits
 from coflowcert.model.errors import InputError, LimitError
@@ -31,6 +32,23 @@ def exact_number(value: Number, what: str) -> Fraction:
     if match is None or re.search(r"/0+$", text):
         raise InputError(f"{what} must be an integer, a decimal or a fraction like 2/3, not {shown(text)}")
     return Fraction(text)
+
+
+def whole_number(value: object) -> int | None:
+    """``value`` if it is whole, however it is spelt: ``2``, ``2.0``, ``"2"``, numpy's. Else None."""
+    if type(value) is int:
+        return value
+    try:
+        number = exact_number(cast("Number", value), "it")
+    except InputError:
+        return None
+    return number.numerator if number.denominator == 1 else None
+
+
+def checked_seed(seed: object) -> int:
+    if (whole := whole_number(seed)) is None or whole < 0:
+        raise InputError("the seed must be a whole number, 0 or more")
+    return whole
 
 
 def written(value: Fraction | int) -> str:

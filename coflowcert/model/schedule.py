@@ -3,12 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.names import Name
+
+if TYPE_CHECKING:
+    import networkx
+    import pandas
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +53,15 @@ class Schedule:
         return [
             (instance.ids[j], instance.port_name(src), instance.port_name(dst)) for j, src, dst in columns
         ]
+
+    def matching_graph(self, instance: Instance, slot: int) -> "networkx.MultiGraph":
+        """:meth:`matching` as a graph on the nodes ``("sender", name)`` and ``("receiver", name)``."""
+        from coflowcert.formats.graphs import port_graph
+
+        return port_graph((coflow, src, dst, 1) for coflow, src, dst in self.matching(instance, slot))
+
+    def to_frame(self, instance: Instance) -> "pandas.DataFrame":
+        """A row for each run, in order of time: ``coflow``, ``src``, ``dst``, ``start`` and ``length``."""
+        from coflowcert.formats.frames import schedule_frame
+
+        return schedule_frame(instance, self)

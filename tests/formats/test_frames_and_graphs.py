@@ -1,0 +1,83 @@
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import networkx
+import numpy as np
+import pandas
+import pytest
+
+from coflowcert import Coflow, InputError, Instance, solve
+
+EXAMPLE = Path(__file__).parents[2] / "certificates" / "arrivals.csv"
+COFLOWS = [
+    Coflow("a", [(0, 0, 10**17 + 1), (0, "x", 2)], Fraction(1, 3), 4, None),
+    Coflow(7, [(1, 0, 1)], Fraction(2), 0, Fraction(10**17 + 3)),
+]
+
+
+def test_a_frame_and_a_graph_lose_nothing():
+    instance = Instance.build(COFLOWS)
+    assert list(instance.to_frame()) == ["coflow", "src", "dst", "size", "weight", "release", "deadline"]
+    assert Instance.from_frame(instance.to_frame()).coflows() == COFLOWS
+    graph = instance.to_networkx()
+    assert graph.graph["coflows"]["a"] == {"weight": Fraction(1, 3), "release": 4, "deadline": None}
+    assert list(graph.edges(1, data=True)) == [(1, 0, {"coflow": 7, "size": 1})]
+    assert Instance.from_networkx(graph).coflows() == COFLOWS
+
+
+def test_a_path_or_a_frame_stands_for_an_instance():
+    result = solve(EXAMPLE, "greedy", seed=np.int64(3))
+    assert solve(pandas.read_csv(EXAMPLE), "greedy").cost == result.cost
+    runs = result.schedule.to_frame(result.instance)
+    assert list(runs) == ["coflow", "src", "dst", "start", "length"]
+    assert runs["length"].sum() == result.instance.size.sum()
+    graph = result.schedule.matching_graph(result.instance, 2)
+    assert graph.number_of_edges() == len(result.schedule.matching(result.instance, 2)) > 0
+    assert {degree for _, degree in graph.degree} == {1}
+
+
+@pytest.mark.parametrize("two", [2.0, Fraction(2), "2", Decimal("2.0"), np.float32(2), np.uint8(2)])
+def test_a_whole_number_may_be_spelt_in_any_way(two):
+    (coflow,) = Instance.build([Coflow("a", [(0, 0, two)], release=two)]).coflows()
+    assert (coflow.flows, coflow.release) == ([(0, 0, 2)], 2)
+
+
+def test_a_matrix_is_no_list_of_flows():
+    table = np.array([[0, 1, 2], [3, 0, 4], [5, 6, 0]])
+    with pytest.warns(UserWarning, match="Coflow.from_matrix"):
+        assert Instance.build([Coflow("m", table)]).coflows()[0].flows == [(0, 1, 2), (3, 0, 4)]
+    for matrix in (table, table.astype(float), table.tolist(), pandas.DataFrame(table)):
+        flows = Coflow.from_matrix("m", matrix).flows
+        assert flows == [(0, 1, 1), (0, 2, 2), (1, 0, 3), (1, 2, 4), (2, 0, 5), (2, 1, 6)]
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: solve(COFLOWS), "not a list"),
+        (lambda: solve(None), "not a NoneType"),
+        (lambda: solve(EXAMPLE, 3), "the algorithm is none of"),
+        (lambda: solve(EXAMPLE, time_limit="soon"), "number of seconds"),
+        (lambda: solve(EXAMPLE, "greedy", deadlines=[1, 2]), "must map each coflow"),
+        (lambda: Instance.build([{"id": 1}]), "list of Coflow"),
+        (lambda: Instance.build(COFLOWS[0]), "list of Coflow"),
+        (lambda: Instance.build([Coflow("a", np.ones((4, 4), int))]), "from_matrix"),
+        (lambda: Instance.build([Coflow("a", (0, 0, 1))]), "a flow is"),
+        (lambda: Instance.build([Coflow("a", [(0, 0, 2.5)])]), "whole number"),
+        (lambda: Instance.build([Coflow("a", [(0, 0, True)])]), "whole number"),
+        (lambda: Coflow.from_matrix("a", [[1, 2], [3]]), "equal length"),
+        (lambda: Coflow.from_matrix("a", [[1, -2]]), "row 0, column 1"),
+        (lambda: Instance.from_frame([1]), "expected a data frame"),
+        (lambda: Instance.from_frame(pandas.DataFrame({"coflow": [1], "src": [0], "size": [1]})), "dst"),
+        (lambda: Instance.from_networkx(networkx.Graph()), "directed"),
+        (lambda: Instance.from_networkx(networkx.DiGraph([(0, 1, {"size": 1})])), "no attribute coflow"),
+        (
+            lambda: Instance.from_networkx(networkx.DiGraph([(0, 1, {"coflow": 1, "size": 1, "weight": 2})])),
+            "belongs to its coflow",
+        ),
+    ],
+)
+def test_a_wrong_argument_is_an_input_error(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
