@@ -2,14 +2,21 @@
 
 import argparse
 import json
+import logging
 import sys
 
 from coflowcert.certificate.checking import check
+from coflowcert.certificate.result import Result
 from coflowcert.cli.instance_options import add_instance_options, load_instance
-from coflowcert.cli.main import BAD_INPUT
-from coflowcert.cli.output import EXIT_CODES
-from coflowcert.model.errors import InputError
+from coflowcert.cli.messages import end_progress
+from coflowcert.cli.output import BAD_INPUT, EXIT_CODES, require_writable
+from coflowcert.formats.files import input_name, read_bytes
+from coflowcert.model.errors import InputError, LimitError
+from coflowcert.model.instance import Instance
 from coflowcert.model.names import printable
+
+_MOST_TRIED_BYTES = 2**18
+"""A larger file that is no JSON is not read again just to word an error."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,20 +27,54 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Check every file, whatever becomes of the others. The highest exit code stands."""
+    require_writable([], [*arguments.certificates, arguments.instance or ""])
     instance = None if arguments.instance is None else load_instance(arguments.instance, arguments)
     worst = 0
     for path in arguments.certificates:
         try:
-            result = check(path, instance)
+            result = _checked(path, instance)
         except InputError as error:
             worst = max(worst, BAD_INPUT)
             print(f"coflowcert: {printable(str(error))}", file=sys.stderr)
             if arguments.json:
                 print(json.dumps({"verdict": "error", "reason": str(error), "file": path}))
             continue
+        end_progress()
         worst = max(worst, EXIT_CODES[result.verdict])
         if arguments.json:
             print(json.dumps(result.to_json() | {"file": path}))
         else:
             print(f"{printable(path)}: {result.summary()}")
     return worst
+
+
+def _checked(path: str, instance: Instance | None) -> Result:
+    try:
+        result = check(path, instance)
+    except LimitError:
+        raise
+    except InputError:
+        _refuse_instance(path)
+        raise
+    if not result.ok:
+        _refuse_instance(path)
+    return result
+
+
+def _refuse_instance(path: str) -> None:
+    data = read_bytes(path)
+    if b'"claims"' not in data and (b'"coflows"' in data or _reads_as_instance(path, len(data))):
+        cause = "this is an instance, not a certificate; coflowcert solve INSTANCE -o CERT makes one from it"
+        raise InputError(cause, input_name(path))
+
+
+def _reads_as_instance(path: str, size: int) -> bool:
+    from coflowcert.formats import read_instance
+
+    logging.disable(logging.WARNING)
+    try:
+        return size <= _MOST_TRIED_BYTES and read_instance(path).flow_count > 0
+    except InputError:
+        return False
+    finally:
+        logging.disable(logging.NOTSET)

@@ -1,20 +1,25 @@
 """Dispatch, logging and exit codes. Command X lives in ``cli/X.py``, with ``configure`` and ``run``."""
 
 import argparse
+import errno
 import gc
 import json
-import logging
 import os
+import re
 import sys
-import time
 import traceback
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from importlib import import_module
 from typing import NoReturn
 
 from coflowcert import __version__
+from coflowcert.cli.messages import showing_messages
+from coflowcert.cli.output import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, OUR_FAULT
+from coflowcert.formats.files import STREAM, stdout_reserved
 from coflowcert.model.errors import InputError
-from coflowcert.model.names import printable
+from coflowcert.model.names import printable, shown
+from coflowcert.model.suggestions import did_you_mean
 
 COMMANDS = {
     "solve": "schedule an instance, certify the schedule and check the certificate",
@@ -29,29 +34,14 @@ COMMANDS = {
     "export": "write an instance, a model or a bound in another tool's format",
     "generate": "make a seeded instance",
 }
-BAD_INPUT, OUR_FAULT, INTERRUPTED, BROKEN_PIPE = 2, 70, 130, 141
-_QUIET_SECONDS = 2
+_OUTPUTS = ("output", "schedule_out", "csv", "junit", "save_baseline")
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.print_usage(sys.stderr)
         raise InputError(message)
-
-
-class _Messages(logging.Handler):
-    """Notices always, and progress once a run has proved to be long."""
-
-    def __init__(self, quiet: bool) -> None:
-        super().__init__(logging.WARNING if quiet else logging.INFO)
-        self._started = time.monotonic()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        elapsed, text = time.monotonic() - self._started, printable(record.getMessage())
-        if record.levelno >= logging.WARNING:
-            print(f"notice: {text}", file=sys.stderr)
-        elif elapsed >= _QUIET_SECONDS:
-            print(f"[{elapsed:6.1f} s] {text}", file=sys.stderr)
 
 
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:
@@ -68,7 +58,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
             module.configure(command)
             command.add_argument("--json", action="store_true", help="print the result as one JSON object")
             command.add_argument("--quiet", action="store_true", help="show no progress")
-            command.set_defaults(run=module.run)
+            command.set_defaults(run=module.run, options=re.findall(r"--[\w-]+", command.format_usage()))
     return parser
 
 
@@ -82,11 +72,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail(words, "interrupted", INTERRUPTED)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _abandon_stdout()
         return BROKEN_PIPE
     except InputError as error:
         return _fail(words, str(error), BAD_INPUT)
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            return _fail(words, f"{error.filename or 'cannot write the output'}: {error.strerror}", BAD_INPUT)
         if isinstance(error, ModuleNotFoundError) and not (error.name or "").startswith("coflowcert"):
             return _fail(words, f"this needs the package {error.name}, which is not installed", BAD_INPUT)
         print(printable(traceback.format_exc()), file=sys.stderr)
@@ -102,22 +94,48 @@ def entry() -> int:
 
 
 def _run(words: list[str]) -> int:
-    arguments = build_parser(words[0] if words else None).parse_args(words)
-    log, handler = logging.getLogger("coflowcert"), _Messages(arguments.quiet)
-    level = log.level
-    log.setLevel(logging.INFO)
-    log.addHandler(handler)
     try:
-        code = int(arguments.run(arguments))
-        sys.stdout.flush()
-        return code
+        arguments = _parsed(words)
+        with _streams(arguments), showing_messages(arguments.quiet):
+            return int(arguments.run(arguments))
     finally:
-        log.removeHandler(handler)
-        log.setLevel(level)
+        sys.stdout.flush()
+
+
+def _parsed(words: list[str]) -> argparse.Namespace:
+    command = words[0] if words else None
+    if command is not None and command not in COMMANDS and not command.startswith("-"):
+        hint = did_you_mean(command, COMMANDS)
+        raise InputError(f"{shown(command)} is none of the commands {', '.join(COMMANDS)}{hint}")
+    arguments, unknown = build_parser(command).parse_known_args(words)
+    if unknown:
+        hint = did_you_mean(unknown[0].partition("=")[0], arguments.options)
+        raise InputError(f"unrecognized arguments: {' '.join(unknown)}{hint}")
+    return arguments
+
+
+def _streams(arguments: argparse.Namespace) -> AbstractContextManager[object]:
+    """Where a file goes to standard output, all other text goes to standard error."""
+    if not any(getattr(arguments, option, None) == STREAM for option in _OUTPUTS):
+        return nullcontext()
+    if arguments.json:
+        raise InputError("--json needs standard output for itself, so no file can be written to -")
+    return stdout_reserved()
 
 
 def _fail(words: list[str], reason: str, code: int) -> int:
-    print(f"coflowcert: {printable(reason)}", file=sys.stderr)
-    if "--json" in words:
-        print(json.dumps({"verdict": "error", "reason": reason}))
+    with suppress(OSError):
+        print(f"coflowcert: {printable(reason)}", file=sys.stderr)
+    try:
+        if "--json" in words:
+            print(json.dumps({"verdict": "error", "reason": reason}))
+        sys.stdout.flush()
+    except OSError:
+        _abandon_stdout()
     return code
+
+
+def _abandon_stdout() -> None:
+    """Otherwise Python would try to flush it once more at exit, and change the exit code."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -4,7 +4,7 @@ import argparse
 
 from coflowcert.cli.instance_options import add_instance_options, load_instance
 from coflowcert.cli.output import add_output_options, finish, rational, require_writable, seconds
-from coflowcert.model.clock import Clock
+from coflowcert.model.clock import Clock, stopping_at_ctrl_c
 from coflowcert.solving.api import ALGORITHMS, solve
 
 
@@ -19,6 +19,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--seed", type=int, default=0, help="for the local search and a random θ (0)")
     parser.add_argument("--random-theta", action="store_true", help="draw the stretch θ at random")
+    parser.add_argument(
+        "--deadlines-from",
+        choices=["lp"],
+        help="take the deadlines from the paper's LP, and from no stand-in",
+    )
     add_instance_options(parser)
 
 
@@ -26,5 +31,6 @@ def run(arguments: argparse.Namespace) -> int:
     clock = Clock(arguments.time_limit)
     require_writable([arguments.output, arguments.schedule_out], [arguments.instance])
     instance = load_instance(arguments.instance, arguments)
-    options = {"epsilon": arguments.epsilon, "seed": arguments.seed, "random_theta": arguments.random_theta}
-    return finish(solve(instance, arguments.algorithm, time_limit=clock.remaining, **options), arguments)
+    options = {key: getattr(arguments, key) for key in ("epsilon", "seed", "random_theta", "deadlines_from")}
+    with stopping_at_ctrl_c():
+        return finish(solve(instance, arguments.algorithm, time_limit=clock.remaining, **options), arguments)

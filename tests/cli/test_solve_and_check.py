@@ -64,7 +64,7 @@ def test_several_files_give_a_line_each_and_the_worst_code(tmp_path):
 
 
 def test_check_needs_nothing_but_numpy():
-    absent = ["mip", "z3", "numba", "networkx", "orjson", "hypothesis", "highsbox", "matplotlib"]
+    absent = ["mip", "z3", "numba", "networkx", "orjson", "hypothesis", "highsbox", "matplotlib", "tqdm"]
     script = f"import sys; sys.modules.update(dict.fromkeys({absent})); "
     script += "from coflowcert.cli.main import main; sys.exit(main())"
     everything = [sys.executable, "-c", script, "check", *CERTIFICATES.rglob("*.cert.json")]
@@ -82,6 +82,11 @@ def test_check_needs_nothing_but_numpy():
         (["solve", EXAMPLE, "--time-limit", "-1"], "positive number of seconds"),
         (["solve", EXAMPLE, "--epsilon", "tiny"], "must be an integer, a decimal or a fraction"),
         (["solve", EXAMPLE, "-o", EXAMPLE], "already uses that file"),
+        (["slove", EXAMPLE], "did you mean solve?"),
+        (["solve", EXAMPLE, "--algorithm", "sincrona"], "did you mean sincronia?"),
+        (["solve", EXAMPLE, "--timelimit=3"], "did you mean --time-limit?"),
+        (["solve", EXAMPLE, "-o", "-"], "--json needs standard output"),
+        (["check", "-", "--instance", "-"], "only one file can be read from standard input"),
         (["solve", EXAMPLE, "-o", CERTIFICATES], "it is a folder"),
         (["solve", EXAMPLE, "-o", CERTIFICATES / "absent" / "out.json"], "its folder is missing"),
     ],
@@ -138,5 +143,30 @@ def test_a_long_run_shows_progress_and_stops_at_ctrl_c(cli, tmp_path):
             out, _ = process.communicate(timeout=120)
         finally:
             process.kill()
-    assert (process.returncode, json.loads(out)["reason"]) == (130, "interrupted")
-    assert not certificate.exists()
+    result = json.loads(out)
+    assert (process.returncode, result["verdict"], result["interrupted"]) == (130, "verified", True)
+    assert check(certificate, read_instance(instance)).to_json()["cost"] == result["cost"]
+
+
+def test_an_instance_is_called_one(cli):
+    for name in ("shuffle.json", "arrivals.csv"):
+        code, result, _ = cli("check", CERTIFICATES / name, "--json")
+        assert (code, "this is an instance, not a certificate" in result["reason"]) == (2, True)
+
+
+def test_pipes():
+    def piped(data, *words):
+        return subprocess.run([sys.executable, "-m", "coflowcert", *words], input=data, capture_output=True)
+
+    solved = piped(EXAMPLE.read_bytes(), "solve", "-", "-o", "-", "--algorithm", "greedy", "--quiet")
+    assert solved.stderr.startswith(b"verified: the schedule costs")
+    assert json.loads(piped(solved.stdout, "check", "-", "--json").stdout)["verdict"] == "verified"
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("options", [[], ["--json"]])
+def test_a_full_disk_on_stdout_is_not_our_fault(options):
+    command = [sys.executable, "-m", "coflowcert", "check", CERTIFICATES / "shuffle.cert.json", *options]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, env={"PYTHONUTF8": "1"})
+    assert (done.returncode, done.stderr.count(b"\n"), b"No space left" in done.stderr) == (2, 1, True)
