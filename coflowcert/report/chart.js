@@ -2,7 +2,7 @@
 
 const grouped = (value) => value.toLocaleString("en-US");
 const clamp = (value, low, high) => (value < low ? low : value > high ? high : value);
-const HEADING = 22, MOST_LINES = 1000;
+const HEADING = 22, MOST_LINES = 1000, LEAST_WIDTH = 3;
 
 class Chart {
   constructor(canvas, data) {
@@ -19,12 +19,8 @@ class Chart {
   }
 
   top = (line) => HEADING * (line < this.senderLines ? 1 : 2) + line * this.lineHeight;
-  x = (time) => this.left + (Number(time - this.from) / Number(this.to - this.from)) * this.width;
-
-  slotAt(x) {
-    const share = BigInt(Math.floor(clamp((x - this.left) / this.width, 0, 0.999999) * 1e9));
-    return this.from + 1n + ((this.to - this.from) * share) / 1000000000n;
-  }
+  x = (time) => this.left + this.timeline.share(time) * this.width;
+  slotAt = (x) => this.timeline.slotAt(clamp((x - this.left) / this.width, 0, 0.999999));
 
   // The port and the coflow drawn at a point, where there are any.
   pointed(x, y) {
@@ -39,6 +35,7 @@ class Chart {
     const { canvas, pen, data } = this, style = getComputedStyle(canvas);
     this.ink = (name) => style.getPropertyValue(`--${name}`);
     [this.from, this.to, this.density] = [first - 1n, last, devicePixelRatio];
+    this.timeline = new Timeline(this.from, last, data.overview ? [] : busyStretches(data.exact, this.from, last));
     canvas.style.height = `${this.height + 26}px`;
     canvas.width = canvas.clientWidth * this.density;
     canvas.height = (this.height + 26) * this.density;
@@ -62,15 +59,16 @@ class Chart {
     pen.textAlign = "left";
     pen.fillText("senders", this.left + 5, HEADING / 2);
     pen.fillText("receivers", this.left + 5, this.top(this.senderLines) - HEADING / 2 + 2);
-    this.paintAxis();
+    this.timeline.squeezed ? this.paintUnevenAxis() : this.paintAxis();
     this.picture = pen.getImageData(0, 0, canvas.width, canvas.height);
   }
 
-  // A cell holds coflow + 1 where that coflow covers its middle, and minus that where it only touches it,
-  // or stands for slots that the page does not hold.
+  // A cell holds coflow + 1 where that coflow covers its middle, and minus that where it stands for slots
+  // that the page does not hold. A run too short to cover any cell takes a few free ones, so that it shows.
   fillCells() {
     const { data, columns, lineOf } = this, cells = (this.cells = new Int32Array(this.lines * columns));
     const at = (time) => clamp((this.x(time) - this.left) * this.density, 0, columns);
+    const least = LEAST_WIDTH * this.density - 1;
     const fill = (runs) => {
       const edge = Float64Array.from(runs.times, at);
       for (let i = 0; i < runs.flow.length; i++) {
@@ -80,7 +78,7 @@ class Chart {
         for (let side = 0; side < 2; side++) {
           const base = lineOf[(side ? runs.dst : runs.src)[flow]] * columns;
           if (from < to) cells.fill(value, base + from, base + to);
-          else cells[base + Math.floor(low)] ||= -value;
+          else for (let k = Math.floor(low); k < Math.min(low + least, columns); k++) cells[base + k] ||= value;
         }
       }
     };
@@ -104,6 +102,15 @@ class Chart {
         pen.fillStyle = cell ? this.data.colours[Math.abs(cell) - 1] + (cell < 0 ? "66" : "") : empty;
         pen.fillRect(snap(this.left) + from / density, y, (to - from) / density, tall);
       }
+    }
+  }
+
+  // Evenly spaced labels, each with the slot that is drawn there.
+  paintUnevenAxis() {
+    const { pen } = this, step = pen.measureText(grouped(this.to)).width * 1.3 + 16;
+    for (let x = this.left; x + step <= this.left + this.width + 16; x += step) {
+      pen.fillRect(x, this.height, 1, 4);
+      pen.fillText(grouped(this.slotAt(x)), x, this.height + 14);
     }
   }
 

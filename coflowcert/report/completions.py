@@ -2,7 +2,7 @@
 
 from coflowcert.model.names import shown
 from coflowcert.report.contents import Evidence, Mark
-from coflowcert.report.diagram import ROW, Axis, diagram, span
+from coflowcert.report.diagram import ROW, Axis, diagram, distribution, span
 from coflowcert.report.layout import ranking, short
 from coflowcert.report.markup import Content, number, section, table, tag
 
@@ -79,10 +79,11 @@ def _by_rank(evidence: Evidence, coflows: list[int]) -> Content:
     ]
     axis = Axis(1, max(10, *(time for _, _, time in points)), logarithmic=True)
     shapes = (
-        _mark(kind, axis.at(time), round(3 + (_HEIGHT - 6) * rank / len(coflows), 1), False)
+        _mark(kind, axis.at(time), round(_HEIGHT * (1 - (rank + 1) / len(coflows)), 1), False)
         for kind, rank, time in points
     )
-    caption = f"slots since release, on a log scale; coflows from top to bottom by {evidence.marks[0].label}"
+    caption = "slots since release, on a log scale"
     if any(time < 1 for _, _, time in points):
         caption += "; times below 1, also those before the release, are drawn at 1"
-    return diagram(axis, [], _HEIGHT, shapes, caption)
+    ordinate = f"share of the coflows, ranked by {evidence.marks[0].label} since release"
+    return distribution(axis, _HEIGHT, shapes, ordinate, caption)

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from math import ceil
 from typing import Literal
 
+from coflowcert.certificate.result import Result
+from coflowcert.certificate.wording import excess
 from coflowcert.model.numbers import readable
 from coflowcert.report.contents import Evidence
 from coflowcert.report.markup import counted, decimal
@@ -70,16 +70,18 @@ def _cost(evidence: Evidence) -> Iterator[Conclusion]:
     elif result.ratio is None:
         yield Conclusion("plain", "The schedule is valid", "Nothing is proved about how good it is.")
     else:
-        detail = f"It costs at most {_excess(result.ratio)} more than the optimum"
-        cost, bound = result.cost_since_release, result.lower_bound_since_release
-        if cost != result.cost and cost is not None and bound is not None and bound > 0:
-            detail += f"; counted from the releases, at most {_excess(cost / bound)} more"
-        yield Conclusion("plain", "The schedule is valid", f"{detail}.")
+        gap, since = f"{excess(result.ratio)} of the optimum", result.ratio_since_release
+        if not evidence.instance.has_releases:
+            yield Conclusion("plain", f"The schedule is valid, and within {gap}", _interval(result))
+            return
+        headline = "" if since is None else f", and within {excess(since)} of the optimum since release"
+        detail = f"Counted from time 0, which adds the releases to both sides, it is within {gap}."
+        yield Conclusion("plain", f"The schedule is valid{headline}", detail)
 
 
-def _excess(ratio: Fraction) -> str:
-    """Rounded up, so that it stays true."""
-    return f"{decimal(Fraction(ceil((ratio - 1) * 10_000), 100))}%"
+def _interval(result: Result) -> str:
+    cost, bound = decimal(result.cost or 0), decimal(result.lower_bound or 0)
+    return f"It costs {cost}, and no schedule costs less than {bound}."
 
 
 def _theory(evidence: Evidence) -> Iterator[Conclusion]:

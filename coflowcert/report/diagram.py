@@ -55,6 +55,20 @@ def span(axis: Axis, begin: Time, end: Time, top: float, height: float, kind: st
 
 def diagram(axis: Axis, labels: Sequence[Content], height: int, shapes: Content, caption: str) -> Content:
     """``labels`` share the height evenly."""
+    names = tag("div.names", (tag("div", label) for label in labels), style=f"height:{height}px")
+    return tag("figure.diagram", names, _picture(axis, height, shapes, caption))
+
+
+def distribution(axis: Axis, height: int, shapes: Content, ordinate: str, caption: str) -> Content:
+    """A diagram whose vertical axis, called ``ordinate``, runs from 0% at the bottom to 100%."""
+    levels = [(f"{share}%", height * (100 - share) // 100) for share in range(0, 101, 25)]
+    labels = tag("div.shares", (tag("div", label, style=f"top:{y}px") for label, y in levels))
+    lines = [tag("line.grid", x1=0, x2="100%", y1=y, y2=y) for _, y in levels]
+    picture = _picture(axis, height, [lines, shapes], caption)
+    return tag("figure.diagram", tag("div.ordinate", ordinate), labels, picture)
+
+
+def _picture(axis: Axis, height: int, shapes: Content, caption: str) -> Content:
     grid = []
     for time in axis.ticks():
         x, share = axis.at(time), axis.share(time)
@@ -63,6 +77,5 @@ def diagram(axis: Axis, labels: Sequence[Content], height: int, shapes: Content,
         anchor = "start" if share < overhang else "end" if share > 1 - overhang else "middle"
         grid.append(tag("line.grid", x1=x, x2=x, y1=0, y2=height + 4))
         grid.append(tag("text", label, x=x, y=height + 18, text_anchor=anchor))
-    names = tag("div.names", (tag("div", label) for label in labels), style=f"height:{height}px")
     picture = tag("svg", grid, shapes, width="100%", height=height + 24, role="img", aria_label=caption)
-    return tag("figure.diagram", names, picture, tag("figcaption", caption))
+    return [picture, tag("figcaption", caption)]

@@ -34,7 +34,8 @@ function explore(data) {
     view = [first, first + span - 1n];
     chart.paint(view);
     chart.mark([slot, slot]);
-    byId("range").textContent = `slots ${grouped(view[0])} to ${grouped(view[1])}`;
+    byId("range").textContent = `slots ${grouped(view[0])} to ${grouped(view[1])}` +
+      (chart.timeline.squeezed ? "; time is not to scale, as idle stretches are squeezed" : "");
   }
   const span = () => view[1] - view[0] + 1n;
   const around = (length) => show(slot - length / 2n, length);

@@ -114,7 +114,7 @@ def _frame(evidence: Evidence, runs: Runs, held: Slots) -> Content:
     ]
     hint = f"{counted(len(runs), 'run')}. Click to choose a slot, and drag to zoom."
     if runs.slots[1] > _CROWDED:
-        hint += " A pixel shows its middle slot, and is pale if the port is busy only in its other slots."
+        hint += " A pixel shows its middle slot. A shorter run is drawn a little wider, where there is room."
     listed = "The units of" if evidence.under_audit else "The matching of"
     return section(
         "schedule",

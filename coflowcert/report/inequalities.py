@@ -19,7 +19,20 @@ class Link:
 
 
 def chains(evidence: Evidence) -> list[list[Link]]:
-    return [chain for chain in (_own_chain(evidence), *_audit_chains(evidence)) if len(chain) > 1]
+    return [
+        chain
+        for chain in (_since_release(evidence), _own_chain(evidence), *_audit_chains(evidence))
+        if len(chain) > 1
+    ]
+
+
+def _since_release(evidence: Evidence) -> list[Link]:
+    result = evidence.result
+    cost, bound = result.cost_since_release, result.lower_bound_since_release
+    if result.schedule is None or cost is None or bound is None or not evidence.instance.has_releases:
+        return []
+    optimum = Link("optimum since release")
+    return [Link("lower bound since release", bound), optimum, Link("cost since release", cost)]
 
 
 def _own_chain(evidence: Evidence) -> list[Link]:

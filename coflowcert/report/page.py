@@ -3,10 +3,7 @@
 import hashlib
 import logging
 import os
-from base64 import b64encode
-from importlib.resources import files
 
-from coflowcert import __version__
 from coflowcert.certificate.result import Result
 from coflowcert.formats.files import PathLike, write_atomically
 from coflowcert.report import proof
@@ -14,7 +11,8 @@ from coflowcert.report.bars import Slots, require_slots
 from coflowcert.report.completions import completions
 from coflowcert.report.contents import Certificate, Evidence, checked
 from coflowcert.report.explorer import explorer
-from coflowcert.report.markup import Content, Markup, joined, tag
+from coflowcert.report.html_file import asset, document
+from coflowcert.report.markup import Content, joined, tag
 from coflowcert.report.offences import offences
 
 log = logging.getLogger(__name__)
@@ -39,7 +37,14 @@ def write_page(certificate: Certificate, path: PathLike, *, slots: Slots | None 
     result, facts = checked(certificate)
     name = "certificate" if isinstance(certificate, bytes | Result) else os.path.basename(certificate)
     body, script = (proof.rejection(result), "") if facts is None else _body(Evidence(result, facts), slots)
-    write_atomically(path, _document(name, result, body, script).encode())
+    footer: list[Content] = [
+        "A page can be edited, so it is no proof: to be sure, run ",
+        tag("code", "coflowcert check"),
+        " on the certificate.",
+    ]
+    if result.certificate is not None:
+        footer += [" SHA-256 of its JSON: ", tag("code", hashlib.sha256(result.certificate).hexdigest())]
+    write_atomically(path, document(name, body, footer, script).encode())
     return result
 
 
@@ -53,31 +58,5 @@ def _body(evidence: Evidence, slots: Slots | None) -> tuple[Content, str]:
             log.warning("the certificate has no runs, so there are no slots to choose")
         return [above, below], ""
     room = max(PAGE_BYTES - _FRAME_BYTES - len((above + below).encode()), PAGE_BYTES // 5)
-    script = "".join(map(_asset, ("unpack.js", "chart.js", "explorer.js")))
+    script = "".join(map(asset, ("unpack.js", "timeline.js", "chart.js", "explorer.js")))
     return [above, explorer(evidence, evidence.runs, slots, room), below], script
-
-
-def _document(name: str, result: Result, body: Content, script: str) -> str:
-    """The policy forbids every request, and every script but ours."""
-    digest = b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    policy = f"default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-{digest}'"
-    footer: list[Content] = [
-        f"Made by coflowcert {__version__}. A page can be edited, so it is no proof: to be sure, run ",
-        tag("code", "coflowcert check"),
-        " on the certificate.",
-    ]
-    if result.certificate is not None:
-        footer += [" SHA-256 of its JSON: ", tag("code", hashlib.sha256(result.certificate).hexdigest())]
-    main = tag("main", tag("header", tag("b", "coflowcert"), " ", name), body, tag("footer", footer))
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        '<link rel="icon" href="data:,">\n'
-        f"{tag('title', name, ' · coflowcert')}\n<style>{_asset('page.css')}</style></head>\n"
-        f"<body>{main}\n{tag('script', Markup(script), type='module') if script else ''}</body></html>\n"
-    )
-
-
-def _asset(name: str) -> str:
-    return files("coflowcert.report").joinpath(name).read_text(encoding="utf-8")

@@ -142,9 +142,9 @@ def plot_completions(certificate: Certificate, ax: "Axes | None" = None) -> "Axe
             if offence.window is not None:
                 ax.axvspan(_float(offence.window[0]), _float(offence.window[1]), color=_RED, alpha=0.12)
         _time_axis(ax, "time in slots")
+        ax.yaxis.set_inverted(True)
     else:
         ax.set(xscale="symlog", xlabel="slots since release", ylabel=f"coflows by {evidence.marks[0].label}")
-    ax.yaxis.set_inverted(True)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
 

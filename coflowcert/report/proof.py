@@ -6,7 +6,7 @@ from fractions import Fraction
 from coflowcert.certificate.result import Result
 from coflowcert.kernel.facts import Finding
 from coflowcert.model.numbers import written
-from coflowcert.report.conclusions import conclusions
+from coflowcert.report.conclusions import Conclusion, conclusions
 from coflowcert.report.contents import Evidence
 from coflowcert.report.inequalities import Link, chains
 from coflowcert.report.markup import Content, Markup, counted, decimal, number, percent, section, tag
@@ -23,14 +23,17 @@ def rejection(result: Result) -> Content:
 
 
 def verdict(evidence: Evidence) -> Content:
-    """Two things that must not be confused: that the certificate holds, and what it says."""
-    stamp = tag("div.stamp", tag("h1", "This certificate is verified"), evidence.result.reason, id="verdict")
+    """What the certificate says comes first. That it holds is no praise of a result that it refutes."""
+    found = conclusions(evidence) or [Conclusion("plain", "The claims below hold", "")]
     said = [
-        tag(f"div.conclusion.{found.tone}", tag("h2", found.headline), tag("p", found.detail))
-        for found in conclusions(evidence)
+        tag(f"div.conclusion.{one.tone}", tag("h2" if position else "h1", one.headline), tag("p", one.detail))
+        for position, one in enumerate(found)
     ]
+    stamp = tag(
+        "p.note", f"The certificate that says so is verified: {evidence.result.reason}.", id="verdict"
+    )
     figures = [tag("div", tag("dt", name), tag("dd", number(value))) for name, value in _figures(evidence)]
-    return [stamp, tag("p.lead", "What it says") if said else "", said, tag("dl.figures", figures)]
+    return [said, stamp, tag("dl.figures", figures)]
 
 
 def _figures(evidence: Evidence) -> Iterator[tuple[str, Fraction | int]]:
@@ -47,8 +50,11 @@ def _figures(evidence: Evidence) -> Iterator[tuple[str, Fraction | int]]:
         figures = {"cost": result.cost, "lower bound": result.lower_bound, "cost ÷ bound": result.ratio}
         figures["guarantee"] = result.guarantee
         if instance.has_releases:
-            figures["cost since release"] = result.cost_since_release
-            figures["bound since release"] = result.lower_bound_since_release
+            figures = {
+                "cost since release": result.cost_since_release,
+                "bound since release": result.lower_bound_since_release,
+                "ratio since release": result.ratio_since_release,
+            } | {f"{name}, from time 0": value for name, value in figures.items()}
     figures |= {"coflows": instance.coflow_count, "flows": instance.flow_count, "ports": instance.port_count}
     yield from ((name, value) for name, value in figures.items() if value is not None)
 
@@ -61,6 +67,8 @@ def inequalities(evidence: Evidence) -> Content:
             "An allocator's name stands for the cost of its schedule, and f for its delay bound. "
             "Sums run over the coflows, with weight w, release r and LP deadline C."
         )
+    if evidence.facts.has_instance and evidence.instance.has_releases:
+        terms += " Times count from 0 here, unless a term says since release."
     return section("proof", "The proof", map(_chain, found), tag("p.note", terms)) if found else ""
 
 

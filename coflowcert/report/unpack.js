@@ -1,4 +1,4 @@
-// The inverse of packing.py.
+// The inverse of compression.py.
 
 const DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz!#$%&()*+-;,=>?@^_`{|}~";
 

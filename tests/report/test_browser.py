@@ -96,6 +96,17 @@ def test_the_chart_and_its_controls(tmp_path):
     assert rest[5:] == ["A slot is a whole number.", True]
 
 
+def test_a_sparse_schedule_fills_the_chart(tmp_path):
+    instance = make([(0, 0, 3)], [(0, 0, 3)])
+    write_page(certified(instance, Schedule.from_runs([(0, 1, 3), (1, 10**9, 3)])), tmp_path / "page.html")
+    steps = """
+        pointer("down", 0.99); pointer("up", 0.99);
+        return [pixel(0.25, 35), pixel(0.75, 35), $("slot").value, $("range").textContent];"""
+    first, second, slot, caption = drive(tmp_path / "page.html", steps)
+    assert ([first, second], slot) == (palette([3, 10**9 + 2]), str(10**9 + 2))
+    assert "not to scale" in caption
+
+
 def test_the_full_trace_fits_with_every_slot(shared_data, tmp_path):
     instance = read_instance(shared_data / "traces" / "FB2010-1Hr-150-0.txt", ignore_releases=True)
     sizes = [instance.size[low:high].sum() for low, high in pairwise(instance.first_flow)]

@@ -25,7 +25,7 @@ REFUTED = "The audited result is refuted"
 
 
 def headlines(document):
-    return [conclusion["h2"].text for conclusion in document.all(".conclusion")]
+    return [conclusion.content[0].text for conclusion in document.all(".conclusion")]
 
 
 def figures(element):
@@ -35,8 +35,8 @@ def figures(element):
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
 def test_every_example_shows_its_claims_and_links_to_nothing(path, tmp_path):
     document, result = page_of(path, tmp_path), check(path)
-    assert document["h1"].text == "This certificate is verified"
-    assert headlines(document)
+    assert document["h1"].text == headlines(document)[0]
+    assert "is verified" in document["#verdict"].text
     for claim in result.claims:
         assert claim.statement in document["#claims"].text
     links = [
@@ -61,7 +61,10 @@ def test_every_example_shows_its_claims_and_links_to_nothing(path, tmp_path):
         ("gadgets/existence", ["A fluid can meet the deadlines"]),
         ("audit/fluid-witness", ["The audited times can be met"]),
         ("audit/priced-out", [REFUTED]),
-        ("audit/poor-schedule", [REFUTED, "The schedule is valid"]),
+        (
+            "audit/poor-schedule",
+            [REFUTED, "The schedule is valid, and within 75% of the optimum since release"],
+        ),
         (
             "constants/refuted-3.41",
             [
@@ -106,7 +109,8 @@ def test_completion_times_against_deadlines_and_bounds(tmp_path):
         ["c0", "1", "0", "2", "2", "4.5", "2", "3"],
         ["c1", "0.3333…", "1", "3", "2", "–", "3", "6"],
     ]
-    assert "at most 12.5% more than the optimum; counted from the releases, at most 14.29%" in document.text
+    assert headlines(document)[1] == "The schedule is valid, and within 14.29% of the optimum since release"
+    assert "Counted from time 0, which adds the releases to both sides, it is within 12.5%" in document.text
 
 
 def test_another_schedules_delay_bound_is_not_shown_as_this_ones():
@@ -165,7 +169,10 @@ def test_a_valid_schedule_beside_an_audit_does_not_vouch_for_it(tmp_path):
 
 def test_an_audit_within_its_ratio(tmp_path):
     document = page_of(audit(make([(0, 0, 2)]), [("c0", 0, 0, 2, 2)], max_ratio=2), tmp_path)
-    assert headlines(document) == ["The audited cost holds up", "The schedule is valid"]
+    assert headlines(document) == [
+        "The audited cost holds up",
+        "The schedule is valid, and within 50% of the optimum",
+    ]
     assert document.all(".chain")[1].text == "audited cost 3 ≤ 2 × lower bound 4 ≤ 2 × optimum"
 
 
@@ -247,6 +254,7 @@ def test_very_many_coflows_are_thinned_out(tmp_path):
     rows = document["#coflows"].rows()
     assert (len(rows), rows[0][0], rows[-1][0]) == (1000, "c0", "c1499")
     assert "1,000 of 1,500 coflows" in document["#completions"].text
+    assert document[".shares"].text == "0% 25% 50% 75% 100%"
 
 
 @pytest.mark.parametrize(
@@ -271,4 +279,4 @@ def test_a_page_needs_numpy_alone(tmp_path):
     )
     words = ["report", example("shuffle"), "-o", tmp_path / "page.html"]
     subprocess.run([sys.executable, "-c", program, *words], check=True, capture_output=True)
-    assert "This certificate is verified" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "that says so is verified" in (tmp_path / "page.html").read_text(encoding="utf-8")
