@@ -3,14 +3,12 @@
 import argparse
 import json
 import math
-import os
-from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
 from coflowcert.certificate.result import Result
 from coflowcert.cli.messages import end_progress
-from coflowcert.formats.files import STREAM, PathLike, file_and_sheet
+from coflowcert.formats.outputs import require_writable as require_writable
 from coflowcert.model.clock import interrupted
 from coflowcert.model.errors import InputError
 from coflowcert.model.numbers import exact_number
@@ -39,34 +37,6 @@ def add_output_options(parser: argparse.ArgumentParser, schedule: bool = False) 
     parser.set_defaults(schedule_out=None)
     if schedule:
         parser.add_argument("--schedule-out", metavar="CSV", help="write the schedule here")
-
-
-def require_writable(outputs: Iterable[str | None], inputs: Iterable[str] = ()) -> None:
-    """Fail before a long run, not after it, and never let an output replace an input or another output."""
-    read, written = list(inputs), [path for path in outputs if path is not None]
-    if read.count(STREAM) > 1 or written.count(STREAM) > 1:
-        raise InputError("only one file can be read from standard input, and one written to standard output")
-    taken = {_identity(file_and_sheet(path)[0]) for path in read if path != STREAM}
-    for path in (path for path in written if path != STREAM):
-        folder = os.path.dirname(os.path.realpath(path))
-        if os.path.isdir(path):
-            raise InputError("cannot write it: it is a folder", path)
-        if os.path.exists(path) and not os.path.isfile(path):
-            continue
-        if _identity(path) in taken or (STREAM in read and _identity(path) == _identity("/dev/stdin")):
-            raise InputError("cannot write it: this command already uses that file", path)
-        if not os.path.isdir(folder) or not os.access(folder, os.W_OK):
-            raise InputError("cannot write it: its folder is missing or not writable", path)
-        taken.add(_identity(path))
-
-
-def _identity(path: PathLike) -> object:
-    """The same for all names of one file, also through links and where case does not count."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
 
 
 def finish(result: Result, arguments: argparse.Namespace) -> int:
