@@ -1,21 +1,26 @@
 """Completion times set against an instance, with every doubt settled in their favour."""
 
 import math
-from dataclasses import dataclass
+import operator
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
+from coflowcert.audit.simulators import as_simulated
 from coflowcert.audit.submissions import FLOAT_NOISE
 from coflowcert.certificate.document import Claim
-from coflowcert.formats.completion_files import Completions
+from coflowcert.formats.completions import Completions
 from coflowcert.formats.spelling import listed
+from coflowcert.formats.text import notice
 from coflowcert.formats.units import EXCESS_TICKS, Rounded
 from coflowcert.model import limits
 from coflowcert.model.errors import InputError, LimitError
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray, total
 from coflowcert.model.names import shown
+
+__all__ = ["Reported", "as_simulated", "covered", "set_against", "terms_of"]
 
 _MOST_TICKS = limits.HORIZON // 100
 """It leaves room for a witness in finer ticks."""
@@ -28,6 +33,7 @@ class Reported:
     source: Completions
     rows: list[int]
     times: list[Fraction]
+    """Completion times, also where the source gives durations."""
     slack: list[Fraction]
     scale: int
     terms: Instance
@@ -45,34 +51,53 @@ def set_against(
     instance: Instance, source: Completions, tolerance: Fraction, reported_starts: bool
 ) -> Reported:
     """Match rows with coflows. ``reported_starts`` takes the simulator's starts where they are earlier."""
+    if source.alone is not None and isinstance(instance, Rounded):
+        source = source.in_slots_of(instance.slot.milliseconds)
     rows, errors = _rows(instance, source), _errors(source)
     times, slack = [source.times[row].value for row in rows], [errors[row] + tolerance for row in rows]
     if reported_starts and source.starts is None:
         raise InputError("--reported-starts needs CoflowSim's output; this result gives no start times")
     starts = [source.starts[row] for row in rows] if reported_starts and source.starts else None
+    scale, terms, relaxation = terms_of(instance, starts)
+    if source.durations:
+        arrivals = [Fraction(ticks, scale) for ticks in terms.release.tolist()]
+        if all(time.denominator == 1 for time in times):  # a slotted solver counts from the rounded release
+            late = map(operator.sub, instance.release.tolist(), arrivals)
+            slack = list(map(operator.add, slack, late))
+        times = list(map(operator.add, times, arrivals))
+    _note_other_weights(instance, source, rows)
+    claim: Claim = {"name": "completion-times", "times": times, "slack": slack}
+    if relaxation is not None:
+        claim["relaxation"] = relaxation
+    due = tuple((time + more) * scale for time, more in zip(times, slack, strict=True))
+    return Reported(source, rows, times, slack, scale, replace(terms, deadlines=due), claim)
+
+
+def terms_of(instance: Instance, starts: list[Fraction] | None = None) -> tuple[int, Instance, Claim | None]:
+    """The ticks in a slot, the instance before rounding in ticks, and the ``relaxation`` that says so."""
     scale, release, size = _unrounded(instance, starts)
-    relaxation = {
+    changed = {
         key: column
         for key, column, own in (("release", release, instance.release), ("size", size, instance.size))
         if (column != own * scale).any()
     }
-    claim: Claim = {"name": "completion-times", "times": times, "slack": slack}
-    if relaxation:
-        claim["relaxation"] = {"scale": scale, **relaxation}
-    due = tuple((time + more) * scale for time, more in zip(times, slack, strict=True))
-    ports = (instance.senders, instance.receivers)
-    terms = Instance(
-        instance.ids,
-        instance.weights,
-        release,
-        due,
-        *ports,
-        instance.coflow,
-        instance.src,
-        instance.dst,
-        size,
-    )
-    return Reported(source, rows, times, slack, scale, terms, claim)
+    flows = (instance.senders, instance.receivers, instance.coflow, instance.src, instance.dst, size)
+    terms = Instance(instance.ids, instance.weights, release, (None,) * instance.coflow_count, *flows)
+    return scale, terms, {"scale": scale, **changed} if changed else None
+
+
+def covered(instance: Instance, source: Completions) -> list[int]:
+    """The coflows that have a row."""
+    return sorted(set(source.coflow.positions(instance.ids).tolist()) - {-1})
+
+
+def _note_other_weights(instance: Instance, source: Completions, rows: list[int]) -> None:
+    if source.weights is not None:
+        triples = zip(instance.ids, instance.weights, rows, strict=True)
+        if other := [
+            name for name, ours, row in triples if abs(source.weights[row] - ours) > ours * FLOAT_NOISE
+        ]:
+            notice(f"the cost uses the instance's weights; this file has others for coflow {listed(other)}")
 
 
 def _rows(instance: Instance, source: Completions) -> list[int]:
@@ -131,7 +156,6 @@ def _unrounded(instance: Instance, starts: list[Fraction] | None) -> tuple[int, 
     scale = min(scale, max(1, _MOST_TICKS // (total(instance.size) + int(instance.release.max()))))
     size = instance.size * scale + small * -scale // EXCESS_TICKS
     if size.min() < 1:
-        raise LimitError(
-            f"{instance.describe_flow(int(size.argmin()))} is too small for the slots; lower --slot-mb"
-        )
+        flow = instance.describe_flow(int(size.argmin()))
+        raise LimitError(f"{flow} is too small for the slots; lower --slot-mb or --unit")
     return scale, np.array([r * scale // EXCESS_TICKS for r in releases], dtype=np.int64), size

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from typing import Any
 
 from coflowcert.cli.output import rational
 from coflowcert.model.instance import Instance
@@ -10,8 +11,11 @@ from coflowcert.model.names import printable
 
 def add_instance_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading an instance")
+    group.add_argument("--format", help="its layout, such as csv, sincronia or matrix; detected by default")
+    group.add_argument("--unit", type=rational, metavar="Q", help="divide sizes and times by Q, and round up")
+    group.add_argument("--column", action="append", metavar="FIELD=HEADER", help="say what a CSV column is")
     group.add_argument(
-        "--format", help="json, csv, coflow-benchmark, sincronia or open-shop; detected by default"
+        "--ignore-column", action="append", metavar="HEADER", help="that column does not matter"
     )
     group.add_argument("--encoding", metavar="NAME", help="the code page of a file that is not Unicode")
     group.add_argument("--ignore-releases", action="store_true", help="release every coflow at time 0")
@@ -19,17 +23,16 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--gbps", type=rational, default=1, help="traces: the speed of a port (1)")
 
 
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of ``read_instance``."""
+    names = ("format", "ignore_releases", "slot_mb", "gbps", "encoding", "unit", "column", "ignore_column")
+    return {name: getattr(arguments, name) for name in names}
+
+
 def load_instance(path: str, arguments: argparse.Namespace) -> Instance:
     from coflowcert.formats import read_instance
 
-    return read_instance(
-        path,
-        format=arguments.format,
-        ignore_releases=arguments.ignore_releases,
-        slot_mb=arguments.slot_mb,
-        gbps=arguments.gbps,
-        encoding=arguments.encoding,
-    )
+    return read_instance(path, **reading_options(arguments))
 
 
 def report_written(arguments: argparse.Namespace, instance: Instance, format: str) -> None:

@@ -8,34 +8,35 @@ import numpy as np
 
 from coflowcert.formats.columns import Column
 from coflowcert.formats.draft import Draft, distinct
-from coflowcert.formats.spelling import amount, listed, name_cell, whole
+from coflowcert.formats.reading_options import Options
+from coflowcert.formats.spelling import amount, listed, name_cell
 from coflowcert.formats.tables import find_header, read_columns, totals_line
 from coflowcert.formats.text import notice
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
-from coflowcert.model.integers import IntArray, total
+from coflowcert.model.integers import IntArray
 from coflowcert.model.names import Name, shown
 from coflowcert.model.numbers import written
 
 REQUIRED = ("coflow", "src", "dst", "size")
 OPTIONAL = ("weight", "release", "deadline")
 
-T = TypeVar("T", int, Fraction)
+T = TypeVar("T", bound=Fraction | int)
 
 
-def parse_csv(text: str) -> Draft:
-    header = find_header(text, REQUIRED + OPTIONAL)
+def parse_csv(text: str, options: Options) -> Draft:
+    header = find_header(text, REQUIRED + OPTIONAL, options.choices)
     if header is None:
-        raise InputError(f"no header names the columns {', '.join(REQUIRED)}", line=1)
+        raise InputError(f"no header names the columns {', '.join(REQUIRED)}; --column names them", line=1)
     table = read_columns(text, header, REQUIRED, OPTIONAL)
     owners, src, dst = (table[key].names() for key in ("coflow", "src", "dst"))
     ids, coflow = distinct(owners.tidied, owners.codes)
-    size = table["size"].wholes()
-    if (line := totals_line(table)) is not None and size[-1] == total(size[:-1]):
+    amounts, size = [value or 0 for value in table["size"].numbers(options.slots)], table["size"].codes
+    if (line := totals_line(table)) is not None and amounts[size[-1]] == sum(amounts[k] for k in size[:-1]):
         cause = "this looks like a row of totals: delete it, or put ' before the name if it is a coflow"
         raise InputError(cause, line=line)
     weights = _per_coflow(table.get("weight"), amount, ids, coflow)
-    release = _per_coflow(table.get("release"), whole, ids, coflow)
+    release = _per_coflow(table.get("release"), options.slots, ids, coflow)
     for key, values, default in (("weight", weights, 1), ("release", release, 0)):
         if key in table and (
             blank := [name for name, value in zip(ids, values, strict=True) if value is None]
@@ -51,7 +52,8 @@ def parse_csv(text: str) -> Draft:
         dst=dst.codes,
         size=size,
         weights=[Fraction(1) if value is None else value for value in weights],
-        deadlines=_per_coflow(table.get("deadline"), amount, ids, coflow),
+        deadlines=_per_coflow(table.get("deadline"), options.deadline, ids, coflow),
+        amounts=amounts,
     )
 
 

@@ -1,25 +1,28 @@
 """Instances as JSON."""
 
 import json
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import chain, count
+from functools import cache
+from itertools import chain
 from numbers import Integral
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
-from coflowcert.formats.draft import Draft
+from coflowcert.formats.draft import Draft, coded
+from coflowcert.formats.headers import FIELDS, SPELLINGS, ColumnOption, IgnoreOption, keys_of
 from coflowcert.formats.json_text import Literal, Path, Repeated, line_of, load_json
-from coflowcert.formats.spelling import amount, integer_behind, keyword, note_ignored, refuse_near_miss, whole
+from coflowcert.formats.reading_options import Options
+from coflowcert.formats.spelling import amount, integer_behind, keyword, note_ignored
+from coflowcert.formats.strays import DEPENDENCY, RATE, TIME, WEIGHT, refuse_if_it_matters
 from coflowcert.model import limits
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
-from coflowcert.model.integers import IntArray
 from coflowcert.model.names import Name, shown
-from coflowcert.model.numbers import written
+from coflowcert.model.numbers import Number, written
+from coflowcert.model.suggestions import nearest
 
 VERSION = 1
 
@@ -27,25 +30,35 @@ T = TypeVar("T")
 
 _COFLOW_KEYS = ("id", "flows", "weight", "release", "deadline")
 _ROOT_KEYS = ("coflows", "version", "name", "description", "schema")
+_OF_EACH_COFLOW = SPELLINGS["weight"] | SPELLINGS["release"] | SPELLINGS["deadline"]
 
 
 class CertificateGiven(InputError):
     """The file is a certificate, where an instance was expected."""
 
 
-def instance_from_json(document: Mapping[str, Any]) -> Instance:
+def instance_from_json(
+    document: Mapping[str, Any],
+    *,
+    unit: Number | None = None,
+    column: ColumnOption = None,
+    ignore_column: IgnoreOption = None,
+) -> Instance:
     """The instance in a parsed JSON file. A float stands for the decimal that it prints as.
+
+    The keywords are those of ``read_instance``; a coflow's keys count as columns.
 
     Raises
     ------
     InputError
         With the path of the first value that is wrong.
     """
-    return _Reader(None).draft(document).instance()
+    options = Options.of(unit, column=column, ignore_column=ignore_column)
+    return _Reader(None, options).draft(document).instance(options.unit)
 
 
-def parse_json(text: str) -> Draft:
-    return _Reader(text).draft(load_json(text))
+def parse_json(text: str, options: Options) -> Draft:
+    return _Reader(text, options).draft(load_json(text))
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
@@ -74,10 +87,10 @@ def _number(value: Fraction) -> int | str:
 
 
 class _Reader:
-    def __init__(self, text: str | None) -> None:
-        self._text = text
-        self._unknown: dict[tuple[str, ...], None] = {}
-        """Each ignored key, followed by the known keys beside it."""
+    def __init__(self, text: str | None, options: Options) -> None:
+        self._text, self._options = text, options
+        self._ignored: dict[str, None] = {}
+        self._spellings = cache(self._read_keys)
 
     def draft(self, document: object) -> Draft:
         if isinstance(document, Mapping) and document.get("format") == "coflowcert":
@@ -101,62 +114,92 @@ class _Reader:
             ids[str(name)] = name
             weights.append(self._value(amount, coflow.get("weight", 1), "weight", place.get("weight", path)))
             release.append(
-                self._value(whole, coflow.get("release", 0), "release", place.get("release", path))
+                self._value(
+                    self._options.slots, coflow.get("release", 0), "release", place.get("release", path)
+                )
             )
             due = coflow.get("deadline")
-            deadlines.append(None if due is None else self._value(amount, due, "deadline", place["deadline"]))
+            deadlines.append(
+                None
+                if due is None
+                else self._value(self._options.deadline, due, "deadline", place["deadline"])
+            )
             cells += self._flows(coflow["flows"], place["flows"])
             counts.append(len(coflow["flows"]))
-        note_ignored("key", list(dict.fromkeys(key for key, *_ in self._unknown)))
-        (senders, src), (receivers, dst) = _ports(cells[0::3]), _ports(cells[1::3])
-        owner, size = np.repeat(np.arange(len(ids)), counts), np.array(cells[2::3], dtype=np.int64)
-        return Draft(
-            list(ids.values()), release, senders, receivers, owner, src, dst, size, weights, deadlines
-        )
+        note_ignored("key", list(self._ignored))
+        (senders, src), (receivers, dst) = coded(cells[0::3]), coded(cells[1::3])
+        amounts = None if self._options.unit is None else cells[2::3]
+        size = np.array(cells[2::3], dtype=np.int64) if amounts is None else np.arange(len(src))
+        members = (senders, receivers, np.repeat(np.arange(len(ids)), counts), src, dst, size)
+        return Draft(list(ids.values()), release, *members, weights, deadlines, amounts)
 
     def _flows(self, value: object, path: Path) -> list[Any]:
         """The sender, receiver and size of each flow, in one flat list."""
         flows = self._list(value, path, "a list of flows")
-        if set(map(type, flows)) == {list} and set(map(len, flows)) == {3}:
+        if self._options.unit is None and set(map(type, flows)) == {list} and set(map(len, flows)) == {3}:
             cells = list(chain.from_iterable(flows))
             if set(map(type, cells)) == {int} and min(cells) >= 0 and max(cells) <= limits.HORIZON:
                 return cells
         cells = []
         for index, flow in enumerate(flows):
-            if not isinstance(flow, list | tuple) or len(flow) != 3:
+            if not isinstance(flow := _plain(flow), list | tuple) or len(flow) != 3:
                 self._fail((*path, index), "a flow must be a list [src, dst, size]")
             try:
-                cells += (_name(flow[0], "src"), _name(flow[1], "dst"), whole(_scalar(flow[2]), "size"))
+                cells += (_name(flow[0], "src"), _name(flow[1], "dst"))
+                cells.append(self._options.slots(_scalar(flow[2]), "size"))
             except InputError as error:
                 self._fail((*path, index), error.cause, type(error))
         return cells
 
     def _members(
-        self, value: object, path: Path, keys: Sequence[str], required: int
+        self, value: object, path: Path, keys: tuple[str, ...], required: int
     ) -> tuple[dict[str, Any], dict[str, str]]:
         """The object's members under our spelling of ``keys``, and its own spelling of each."""
         if not isinstance(value, Mapping):
             self._fail(path, f"expected an object with {' and '.join(keys[:required])}")
         if isinstance(value, Repeated):
             self._fail(path, f"the key {shown(value.key)} appears twice")
-        spelled: dict[str, str] = {}
-        unknown = []
-        for spelling in value:
-            key = spelling if spelling in keys else keyword(str(spelling))
-            if key not in keys:
-                unknown.append(str(spelling))
-            elif spelled.setdefault(key, spelling) != spelling:
-                self._fail(path, f"the key {key} appears twice")
-        if missing := [key for key in keys[:required] if key not in spelled]:
-            self._fail(path, f"{missing[0]} is missing")
-        for spelling in unknown:
-            if (spelling, *spelled) not in self._unknown and path:
-                self._value(refuse_near_miss, spelling, [key for key in keys if key not in spelled], path)
-            self._unknown[spelling, *spelled] = None
+        try:
+            spelled = self._spellings(tuple(value), keys, required)
+        except InputError as error:
+            self._fail(path, error.cause)
         return {key: value[spelling] for key, spelling in spelled.items()}, spelled
 
+    def _read_keys(self, spellings: tuple[str, ...], keys: tuple[str, ...], required: int) -> dict[str, str]:
+        """Which spelling stands for each of ``keys``. The others are ignored, if that is harmless."""
+        choices, titles = self._options.choices, list(map(str, spellings))
+        spelled: dict[str, str] = {}
+        unknown = []
+        for spelling, title, key in zip(spellings, titles, keys_of(titles, keys, choices), strict=True):
+            if key not in keys:
+                unknown += [] if choices.ignores(title) else [title]
+            elif spelled.setdefault(key, spelling) != spelling:
+                raise InputError(f"the key {key} appears twice")
+        for key in keys[:required]:
+            if key not in spelled:
+                near = nearest(key, unknown)
+                raise InputError(
+                    f"{key} is missing" + (f"; is {shown(near)} meant to be it?" if near else "")
+                )
+        absent = [key for key in keys[required:] if key not in spelled and key in FIELDS]
+        for title in unknown:
+            if keys is _COFLOW_KEYS:  # its flows give all its sizes
+                refuse_if_it_matters(title, (TIME, RATE, WEIGHT, DEPENDENCY), absent, "key")
+            elif keyword(title).removesuffix("s") in _OF_EACH_COFLOW:
+                raise InputError(
+                    f"the key {shown(title)} belongs in each coflow; --ignore-column passes over it"
+                )
+            else:
+                refuse_if_it_matters(title, (RATE, DEPENDENCY), (), "key")
+            self._ignored[title] = None
+        return spelled
+
     def _list(self, value: object, path: Path, what: str) -> Sequence[Any]:
-        return value if isinstance(value, list | tuple) else self._fail(path, f"expected {what}")
+        return (
+            value
+            if isinstance(value := _plain(value), list | tuple)
+            else self._fail(path, f"expected {what}")
+        )
 
     def _value(self, parse: Callable[[Any, Any], T], value: object, what: object, path: Path) -> T:
         try:
@@ -171,6 +214,11 @@ class _Reader:
             with suppress(RecursionError):
                 line = line_of(self._text, path)
         raise kind(f"{place}: {cause}" if place else cause, line=line) from None
+
+
+def _plain(value: object) -> Any:
+    """A mapping that was built in Python may hold arrays."""
+    return value.tolist() if isinstance(value, np.ndarray) else value
 
 
 def _scalar(value: object) -> Any:
@@ -190,9 +238,3 @@ def _name(value: object, what: str) -> Name:
     if isinstance(value, Literal | float) and (integer := integer_behind(str(value))) is not None:
         return integer
     raise InputError(f"{what} must be an integer or a string, not {shown(str(_scalar(value)))}")
-
-
-def _ports(names: list[Name]) -> tuple[list[Name], IntArray]:
-    seen: dict[Name, int] = defaultdict(count().__next__)
-    codes = np.fromiter(map(seen.__getitem__, names), np.int64, len(names))
-    return list(seen), codes

@@ -1,25 +1,29 @@
 """Reading and writing an instance in any format."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
-from coflowcert.formats import instance_csv, trace_writing, traces
-from coflowcert.formats.draft import Draft
+from coflowcert.formats import instance_csv, trace_writing
+from coflowcert.formats.cells import csv_text
 from coflowcert.formats.files import PathLike, write_atomically
-from coflowcert.formats.instance_json import json_file, parse_json
-from coflowcert.formats.tables import find_header
+from coflowcert.formats.headers import NAME_FIELDS, ColumnOption, IgnoreOption, keys_of
+from coflowcert.formats.instance_json import json_file
+from coflowcert.formats.layouts.detection import LAYOUTS, detect
+from coflowcert.formats.layouts.interface import Sample
+from coflowcert.formats.reading_options import Options
+from coflowcert.formats.spelling import guarded
 from coflowcert.formats.text import notice, read_text, reading
 from coflowcert.formats.units import Slot
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
 from coflowcert.model.names import shown
 from coflowcert.model.numbers import Number
+from coflowcert.model.suggestions import did_you_mean
 
 FORMATS = ("json", "csv", "coflow-benchmark", "sincronia", "open-shop")
-
-_JSON = re.compile(r"\s*(\{|\[\s*[\[\]{\"0-9]|//|/\*)")
+"""Those that can be written. ``LAYOUTS`` has all that can be read."""
 
 
 def read_instance(
@@ -30,26 +34,69 @@ def read_instance(
     slot_mb: Number = 1,
     gbps: Number = 1,
     encoding: str | None = None,
+    unit: Number | None = None,
+    column: ColumnOption = None,
+    ignore_column: IgnoreOption = None,
 ) -> Instance:
-    """The instance in a file, which may be compressed by gzip.
+    """The instance in a file, which may be compressed by gzip, or be a workbook. ``"-"`` is standard input.
 
-    ``format`` is ``json``, ``csv``, ``coflow-benchmark``, ``sincronia`` or ``open-shop``, and is
-    detected from the content by default. In a trace, a slot carries ``slot_mb`` MB and lasts
-    8 × ``slot_mb`` ÷ ``gbps`` ms; sizes and arrivals round up. ``encoding`` is the code page of a file
-    that is not Unicode. Whatever is rounded, assumed or left out is logged as a warning.
+    ``format`` names one of the layouts in ``docs/formats.md``; all but ``matrix`` are detected from the
+    content. In a trace, a slot carries ``slot_mb`` MB and lasts 8 × ``slot_mb`` ÷ ``gbps`` ms. ``unit``
+    divides sizes, releases and deadlines. In both cases sizes and releases then round up.
+
+    ``column`` says what a column is, as in ``{"size": "bytes"}``, and ``ignore_column`` lists those that do
+    not matter. ``encoding`` is the code page of a file that is not Unicode. Whatever is rounded, assumed
+    or left out is logged as a warning.
 
     Raises
     ------
     InputError
         With the file, the line and the cause.
     """
-    slot = Slot.of(slot_mb, gbps)
+    options = Options.of(unit, slot_mb, gbps, column, ignore_column)
     if format is not None:
-        _require_format(format)
+        _require_format(format, LAYOUTS)
     with reading(path):
         text = read_text(path, encoding)
-        instance = _parse(text, format or _detect(text), slot, ignore_releases).instance()
-    return instance.without_releases() if ignore_releases and instance.has_releases else instance
+        layout = detect(Sample(text, options)) if format is None else LAYOUTS[format]
+        draft = layout.parse(text, options)
+        del text
+        if draft.slot is None and options.slot != Slot.of(1, 1):
+            notice(
+                f"--slot-mb and --gbps do not change it: the {layout.name} format has no MB or ms; see --unit"
+            )
+        if layout.name not in ("csv", "json") and {"size", *instance_csv.OPTIONAL} & set(
+            options.choices.titles
+        ):
+            notice(f"--column does not change it: the {layout.name} format has no header")
+        if ignore_releases:
+            draft = replace(draft, release=[0] * len(draft.release))
+        return draft.instance(options.unit)
+
+
+def instance_from_table(
+    header: Sequence[object],
+    rows: Iterable[Sequence[object]],
+    *,
+    unit: Number | None = None,
+    column: ColumnOption = None,
+    ignore_column: IgnoreOption = None,
+) -> Instance:
+    """The instance in a table of cells, by the rules of CSV. Errors count the header as line 1.
+
+    A name that is a string is kept as it is, where a file's would be tidied.
+    """
+    options, titles = Options.of(unit, column=column, ignore_column=ignore_column), list(map(str, header))
+    keys = keys_of(titles, instance_csv.REQUIRED, options.choices)
+    names = {place for place, key in enumerate(keys) if key in NAME_FIELDS}
+    kept = (
+        [
+            guarded(cell) if place in names and isinstance(cell, str) else cell
+            for place, cell in enumerate(row)
+        ]
+        for row in rows
+    )
+    return instance_csv.parse_csv(csv_text(chain([titles], kept)), options).instance(options.unit)
 
 
 def write_instance(
@@ -76,7 +123,7 @@ def renumbered(instance: Instance) -> Instance:
 
 
 def instance_file(instance: Instance, format: str, slot: Slot) -> bytes:
-    _require_format(format)
+    _require_format(format, FORMATS)
     writers: dict[str, Callable[[Instance], str]] = {
         "json": json_file,
         "csv": instance_csv.csv_file,
@@ -87,32 +134,7 @@ def instance_file(instance: Instance, format: str, slot: Slot) -> bytes:
     return writers[format](instance).encode("utf-8", "backslashreplace")
 
 
-def _require_format(format: str) -> None:
-    if format not in FORMATS:
-        raise InputError(f"unknown format {shown(format)}: expected {', '.join(FORMATS)}")
-
-
-def _detect(text: str) -> str:
-    if _JSON.match(text):
-        return "json"
-    header = find_header(text, instance_csv.REQUIRED)
-    if header is not None and set(instance_csv.REQUIRED) <= set(header.keys):
-        return "csv"
-    if trace := traces.detect_trace(text):
-        return trace
-    if header is not None:
-        return "csv"
-    raise InputError(
-        "not an instance: expected JSON, a CSV header with coflow, src, dst and size, "
-        "or a trace that opens with two counts",
-        line=1,
-    )
-
-
-def _parse(text: str, format: str, slot: Slot, ignore_releases: bool) -> Draft:
-    if format in traces.TIMED_FORMATS:
-        return traces.parse_trace(text, format, slot, ignore_releases)
-    if slot != Slot.of(1, 1):
-        notice(f"--slot-mb and --gbps do not change it: the {format} format counts in slots already")
-    parsers = {"json": parse_json, "csv": instance_csv.parse_csv, "open-shop": traces.parse_open_shop}
-    return parsers[format](text)
+def _require_format(format: str, known: Collection[str]) -> None:
+    if format not in known:
+        what = f"the format {format} is only read" if format in LAYOUTS else f"unknown format {shown(format)}"
+        raise InputError(f"{what}: expected {', '.join(known)}{did_you_mean(str(format), known)}")

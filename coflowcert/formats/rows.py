@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from coflowcert.formats.headers import Choices
 from coflowcert.model import limits
 from coflowcert.model.errors import InputError, LimitError
 from coflowcert.model.integers import IntArray
@@ -33,6 +34,7 @@ class Header:
     line: int
     end: int
     """Where the rows begin in the text."""
+    choices: Choices
 
 
 class _Irregular(Exception):

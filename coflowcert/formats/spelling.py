@@ -1,9 +1,8 @@
 """How names and numbers are spelled in text files."""
 
-import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from coflowcert.formats.text import notice
@@ -16,6 +15,10 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _AS_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})[.,](?!000$)0+|0\.000|-?[0-9](\.[0-9]{1,20})?[eE]\+0?[0-5]")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|\A[\s#]|\s\Z')
+
+
+class Fractional(InputError):
+    """A sound number that is not whole, where a whole one is needed."""
 
 
 def amount(value: Number, what: str) -> Fraction:
@@ -40,7 +43,8 @@ def whole(value: Number, what: str, most: int = limits.HORIZON) -> int:
     except InputError:
         number = None
     if number is None or number.denominator != 1:
-        raise InputError(f"{what} must be a whole number, not {shown(str(value).strip())}")
+        kind = Fractional if number is not None and number > 0 else InputError
+        raise kind(f"{what} must be a whole number, not {shown(str(value).strip())}")
     if number < 0:
         raise _negative(number, what)
     if number > most:
@@ -81,28 +85,25 @@ def unguarded(cell: str) -> str | None:
     return cell[1:] if cell.startswith("'") and _fragile(cell.lstrip("'")) else None
 
 
+def guarded(text: str) -> str:
+    """The name with an apostrophe in front, if reading would otherwise change it."""
+    return "'" + text if _fragile(text.lstrip("'")) else text
+
+
 def name_cell(name: Name, exact: bool = False) -> str:
     """The name as a CSV cell. An apostrophe keeps a spreadsheet from running it as a formula.
 
     With ``exact``, an apostrophe also keeps it from being tidied or refused when it is read back.
     """
     text = str(name)
-    if _fragile(text.lstrip("'")) and (exact or text[:1] == "'" or not text.strip() or _FORMULA.match(text)):
-        text = "'" + text
+    if exact or text[:1] == "'" or not text.strip() or _FORMULA.match(text):
+        text = guarded(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def keyword(text: str) -> str:
     """A column's or key's name, whatever its case and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text[:100]).casefold()))
-
-
-def refuse_near_miss(unknown: str, absent: Collection[str]) -> None:
-    """To ignore a misspelt ``weight`` would be to solve another instance."""
-    word = keyword(unknown)
-    meant = [key for key in absent if word.startswith(key)] or difflib.get_close_matches(word, absent, 1, 0.8)
-    if meant:
-        raise InputError(f"{shown(unknown)} is unknown: if it means {meant[0]}, call it that")
 
 
 def note_ignored(kind: str, names: Sequence[str], line: int | None = None) -> None:

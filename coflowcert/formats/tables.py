@@ -6,30 +6,26 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import chain, islice
 
 from coflowcert.formats.columns import Column, Notation
+from coflowcert.formats.headers import NAME_FIELDS, NO_CHOICES, SPELLINGS, Choices, keys_of, same_title
 from coflowcert.formats.rows import Header, gather
-from coflowcert.formats.spelling import is_total, keyword, note_ignored, refuse_near_miss
+from coflowcert.formats.spelling import is_total, keyword, note_ignored
+from coflowcert.formats.strays import KINDS, RATE, SIZE, TIME, likely_field, refuse_if_it_matters, typed
 from coflowcert.formats.text import lines, notice, on_line
 from coflowcert.model.errors import InputError
+from coflowcert.model.names import shown
+from coflowcert.model.suggestions import did_you_mean
 
 _SEPARATORS = ",;\t| "
 _TITLE_LINES = 100
 _HEADER_CHARACTERS = 20_000
-_WORD = re.compile(r"[^\W\d]{3}")
-_NAME_COLUMNS = ("coflow", "src", "dst")
-_SYNONYMS = {
-    "coflowid": "coflow",
-    "source": "src",
-    "sender": "src",
-    "dest": "dst",
-    "destination": "dst",
-    "receiver": "dst",
-    "releasetime": "release",
-    "releasedate": "release",
-    "completiontime": "completion",
-}
+_WORD = re.compile(r"[^\W\d]")
+_MOST_COLUMNS = 1000
+"""Of a header. It bounds the time that a line of some other kind of file can take."""
+_BESIDE_RUNS = set().union(*(SPELLINGS[field] for field in ("release", "deadline", "completion", "end")))
+"""Times that a solver may print beside a run, and that say nothing new of it."""
 
 
-def find_header(text: str, known: Collection[str]) -> Header | None:
+def find_header(text: str, known: Collection[str], choices: Choices = NO_CHOICES) -> Header | None:
     """The first line that names most of the ``known`` columns, if any names two.
 
     Spaces separate only as a last resort, since a title has them too.
@@ -39,11 +35,9 @@ def find_header(text: str, known: Collection[str]) -> Header | None:
         content = line[1][:_HEADER_CHARACTERS]
         for separator in _SEPARATORS if _WORD.search(content) else "":
             titles = next(csv.reader([content], delimiter=separator, skipinitialspace=True))
-            words = [keyword(title) for title in titles]
-            synonyms = {word: key for word, key in _SYNONYMS.items() if key not in words}
-            keys = [synonyms.get(word, word) for word in words]
+            keys = keys_of(titles, known, choices) if 1 < len(titles) <= _MOST_COLUMNS else []
             if (score := (len(set(keys).intersection(known)), separator != " ")) > most:
-                best, most = Header(titles, keys, separator, number, line.end()), score
+                best, most = Header(titles, keys, separator, number, line.end(), choices), score
     return best
 
 
@@ -55,28 +49,66 @@ def read_columns(
     Raises
     ------
     InputError
-        For a missing or repeated column, or a row that does not fit the header.
+        For a missing or repeated column, an unknown one that may change the answer, or a row that does not
+        fit the header.
     """
-    if missing := [key for key in required if key not in header.keys]:
-        cause = f"the header has no column {missing[0]}: expected {', '.join(required)}"
-        raise InputError(cause, line=header.line)
-    _refuse_rows_above(text, header, max(3, len(required)))
     wanted = [key for key in (*required, *optional) if key in header.keys]
-    if repeated := [key for key in wanted if header.keys.count(key) > 1]:
-        raise InputError(f"the header has the column {repeated[0]} twice", line=header.line)
-    unknown = [
-        title for title, key in zip(header.titles, header.keys, strict=True) if key and key not in wanted
-    ]
     with on_line(header.line):
-        for title in unknown:
-            refuse_near_miss(title, [key for key in optional if key not in wanted])
-    note_ignored("column", unknown, header.line)
-
+        _require_columns(header, required, optional)
+        _refuse_rows_above(text, header, max(3, len(required)))
+        _pass_over_the_rest(header, wanted, [key for key in optional if key not in wanted])
     line_numbers, columns = gather(text, header, [header.keys.index(key) for key in wanted])
     table = dict(zip(wanted, columns, strict=True))
-    numeric = (cells for key, (cells, _) in table.items() if key not in _NAME_COLUMNS)
+    numeric = (cells for key, (cells, _) in table.items() if key not in NAME_FIELDS)
     notation = Notation.of(chain.from_iterable(numeric), "," if header.separator == ";" else ".")
     return {key: Column(key, *column, line_numbers, notation) for key, column in table.items()}
+
+
+def _require_columns(header: Header, required: Sequence[str], optional: Sequence[str]) -> None:
+    """Each required or chosen column is there, and no wanted one is there twice."""
+    for field in (*required, *optional):
+        titles = [title for title, key in zip(header.titles, header.keys, strict=True) if key == field]
+        chosen = header.choices.titles.get(field)
+        for_another_file = field in NAME_FIELDS and titles
+        if chosen and not any(same_title(chosen, title) for title in titles) and not for_another_file:
+            hint = did_you_mean(chosen, [title.strip() for title in header.titles])
+            raise InputError(f"--column: the header has no column {shown(chosen)} left for {field}{hint}")
+        if len(titles) > 1:
+            both = " and ".join(shown(title.strip()) for title in titles[:2])
+            raise InputError(
+                f"the header has the column {field} twice, as {both}; rename one, or choose with --column"
+            )
+        if not titles and field in required:
+            others = [t for t, key in zip(header.titles, header.keys, strict=True) if key not in required]
+            title = next((title.strip() for title in others if likely_field(title, [field])), None)
+            way = f"if {shown(title) if title else 'another'} is it, give --column"
+            choice = typed(f"{field}={title or 'HEADER'}")
+            raise InputError(
+                f"the header has no column {field}: expected {', '.join(required)}; {way} {choice}"
+            )
+
+
+def _pass_over_the_rest(header: Header, wanted: Sequence[str], absent: Sequence[str]) -> None:
+    """Give notice of each guess and of each column that is left out, unless it must stop the run."""
+    chosen, ignored = header.choices.titles, []
+    titled = max(place for place, title in enumerate(header.titles) if title.strip())
+    for place, (title, key) in enumerate(zip(header.titles[: titled + 1], header.keys, strict=False)):
+        word = keyword(title)
+        if key in wanted:
+            if key not in chosen and word not in SPELLINGS.get(key, [word]):
+                notice(f"read the column {shown(title.strip())} as {key}", header.line)
+        elif not header.choices.ignores(title) and (title.strip() or place):  # a row index has no title
+            if not any(word in SPELLINGS[field] for field in chosen):
+                refuse_if_it_matters(title, _kinds_that_matter(wanted, word), absent, "column")
+            ignored.append(title.strip() or f"no.{place + 1}")
+    note_ignored("column", ignored, header.line)
+
+
+def _kinds_that_matter(wanted: Sequence[str], word: str) -> Collection[str]:
+    """Anything may change an instance. A size or rate changes a run, and nothing a completion time."""
+    if "size" in wanted:
+        return KINDS
+    return (SIZE, RATE, TIME) if "src" in wanted and word not in _BESIDE_RUNS else ()
 
 
 def _refuse_rows_above(text: str, header: Header, width: int) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from coflowcert.formats.files import PathLike, input_name, read_bytes
+from coflowcert.formats.files import PathLike, file_and_sheet, input_name, read_bytes
 from coflowcert.model.errors import InputError
 from coflowcert.model.names import shown
 
@@ -19,9 +19,11 @@ _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
 _BINARY = {
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "a workbook or an archive; save or unpack it as CSV",
+    (b"\xd0\xcf\x11\xe0",): "an old or a locked workbook; save it as .xlsx or CSV",
     (b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): "compressed, but not by gzip; unpack it",
 }
+_ZIP = b"PK\x03\x04"
+_silent: ContextVar[bool] = ContextVar("silent", default=False)
 _file: ContextVar[str | None] = ContextVar("file", default=None)
 
 
@@ -46,13 +48,26 @@ def on_line(line: int | None) -> Iterator[None]:
         raise type(error)(error.cause, error.file, error.line or line) from None
 
 
+@contextmanager
+def silently() -> Iterator[None]:
+    """Drop the block's notices, as it only tries a reading."""
+    token = _silent.set(True)
+    try:
+        yield
+    finally:
+        _silent.reset(token)
+
+
 def notice(text: str, line: int | None = None) -> None:
     """Tell the user of something that was assumed or left out."""
-    log.warning("%s", InputError(text, _file.get(), line))
+    if not _silent.get():
+        log.warning("%s", InputError(text, _file.get(), line))
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """The file's text. ``encoding`` is the code page to use if the file is not Unicode.
+
+    Of a workbook it is one sheet, as CSV.
 
     Raises
     ------
@@ -60,7 +75,20 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
         If the file cannot be read, is empty, or is not text.
     """
     with reading(path):
-        text = _decode(read_bytes(path), encoding).lstrip("\ufeff")
+        file, sheet = file_and_sheet(path)
+        if (data := read_bytes(file)).startswith(_ZIP):
+            from coflowcert.formats.workbooks import sheet_text  # not at the top: few runs need zipfile
+
+            text, passed_over = sheet_text(data, sheet)
+            if passed_over:
+                notice(
+                    f"ignored the other sheets, such as {shown(passed_over[0])}; FILE.xlsx#SHEET names one"
+                )
+            data = text.encode("utf-8", "replace")
+        elif sheet is not None:
+            raise InputError("it is no workbook, so it has no sheets")
+        text = _decode(data, encoding).lstrip("\ufeff")
+        del data
         if (position := text.find("\0")) >= 0:
             raise InputError("it is not text: it has a NUL byte", line=line_at(text, position))
         if not text or text.isspace():

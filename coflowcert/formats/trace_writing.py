@@ -1,28 +1,33 @@
-"""Writing coflow-benchmark, Sincronia and open-shop files. Each refuses what it cannot hold."""
+"""Writing coflow-benchmark, Sincronia and open-shop files. Each refuses what it cannot hold.
 
-import re
-from fractions import Fraction
-from functools import cache
+CoflowSim and Sincronia parse ids, arrivals and ports as 32-bit integers. Sincronia parses sizes so too, and
+CoflowSim rounds each flow up to whole MB. So only such numbers are written.
+"""
+
+import math
 from typing import NoReturn
 
 import numpy as np
 
-from coflowcert.formats.spelling import as_name, integer_behind
+from coflowcert.formats.spelling import as_name
+from coflowcert.formats.text import notice
 from coflowcert.formats.units import Slot
 from coflowcert.model import limits
 from coflowcert.model.errors import InputError, LimitError
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
+from coflowcert.model.names import Name
 from coflowcert.model.numbers import written
 
-_WORD = re.compile(r"\w[\w.-]*", re.ASCII)
 _RENUMBER = "; --renumber replaces the names"
+_INT_MAX = 2**31 - 1
+_COFLOWSIM_END_MS = 86_400 * 1024
 
 
 def benchmark_file(instance: Instance, slot: Slot) -> str:
     format = "coflow-benchmark"
     heads, port = _heads(instance, slot, format), _port_numbers(instance, format)
-    megabytes = cache(lambda slots: _decimal(slots * slot.megabytes, format))
+    megabytes = _megabytes(instance, slot)
     lines = [f"{port.max() + 1} {instance.coflow_count}"]
     for j, head in enumerate(heads):
         flows = slice(*instance.first_flow[j : j + 2])
@@ -31,24 +36,40 @@ def benchmark_file(instance: Instance, slot: Slot) -> str:
         if len(mappers) * len(reducers) != len(size) or (size != size[first][reducer]).any():
             why = "not every sender sends each receiver the same amount; sincronia can hold that"
             _refuse(format, f"{instance.describe_coflow(j)}: {why}")
+        if j == 0 and mappers[0] == len(mappers) - 1:
+            mappers = mappers[::-1]  # or the file could be taken for a weighted one
         shares = zip(reducers.tolist(), size[first].tolist(), strict=True)
-        totals = [f"{receiver}:{megabytes(share * len(mappers))}" for receiver, share in shares]
+        totals = [f"{receiver}:{megabytes[share] * len(mappers)}" for receiver, share in shares]
         lines.append(" ".join(map(str, [head, len(mappers), *mappers.tolist(), len(reducers), *totals])))
+    if slot.milliseconds != 8 * slot.megabytes:
+        notice(
+            "a trace does not state its speed, and CoflowSim runs at 1 Gbps unless you change its constant"
+        )
+    if int(instance.release.max()) * slot.milliseconds >= _COFLOWSIM_END_MS:
+        notice(
+            "CoflowSim stops after one simulated day, before the last arrival, unless you change its constant"
+        )
     return "\n".join([*lines, ""])
 
 
 def sincronia_file(instance: Instance, slot: Slot) -> str:
-    heads, port = _heads(instance, slot, "sincronia"), _port_numbers(instance, "sincronia")
-    megabytes = cache(lambda slots: _decimal(slots * slot.megabytes, "sincronia"))
+    format = "sincronia"
+    heads, port = _heads(instance, slot, format), _port_numbers(instance, format)
+    megabytes = _megabytes(instance, slot)
+    if max(megabytes.values()) > _INT_MAX:
+        what = instance.describe_flow(int(instance.size.argmax()))
+        _refuse(
+            format, f"the size of {what}: its reader takes at most {_INT_MAX} MB; --unit makes sizes smaller"
+        )
     ports = int(port.max()) + 1
-    if ports == 5 + 3 * instance.first_flow[1]:
-        ports += 1  # or the file could be taken for an open shop with that many machines
+    if 0 <= (fields := 5 + 3 * int(instance.first_flow[1])) - ports <= 1:
+        ports = fields + 1  # or the file could be taken for an open shop with that many machines
     lines = [f"{ports} {instance.coflow_count}"]
     for j, head in enumerate(heads):
         flows = slice(*instance.first_flow[j : j + 2])
         src, dst = port[instance.src[flows]].tolist(), port[instance.dst[flows]].tolist()
         rows = zip(src, dst, instance.size[flows].tolist(), strict=True)
-        listing = " ".join([f"{u} {v} {megabytes(size)}" for u, v, size in rows])
+        listing = " ".join([f"{u} {v} {megabytes[size]}" for u, v, size in rows])
         lines.append(f"{head} {len(src)} {len(set(src))} {len(set(dst))} {listing}")
     return "\n".join([*lines, ""])
 
@@ -86,24 +107,45 @@ def _require_plain(instance: Instance, format: str) -> None:
 def _heads(instance: Instance, slot: Slot, format: str) -> list[str]:
     """``id arrival_ms`` of each coflow."""
     _require_plain(instance, format)
-    for j, name in enumerate(map(str, instance.ids)):
-        if not _WORD.fullmatch(name) or str(integer_behind(name)) not in (name, "None"):
-            _refuse(format, f"the id of {instance.describe_coflow(j)}: an id is one plain word{_RENUMBER}")
-    arrivals = (_decimal(release * slot.milliseconds, format) for release in instance.release.tolist())
+    for j, name in enumerate(instance.ids):
+        if not _is_small_number(name):
+            _refuse(format, f"the id of {instance.describe_coflow(j)}: its readers take a number{_RENUMBER}")
+    _require_whole(instance, slot, format)
+    arrivals = [int(release * slot.milliseconds) for release in instance.release.tolist()]
+    if max(arrivals) > _INT_MAX:
+        what = instance.describe_coflow(int(instance.release.argmax()))
+        fix = "--unit or a higher --gbps makes arrivals smaller"
+        _refuse(format, f"the arrival of {what}: its readers take at most {_INT_MAX} ms; {fix}")
     return [f"{name} {arrival}" for name, arrival in zip(instance.ids, arrivals, strict=True)]
 
 
+def _require_whole(instance: Instance, slot: Slot, format: str) -> None:
+    """A longer slot stretches sizes and arrivals alike, so it changes nothing when counted in slots."""
+    columns = (
+        (instance.release, slot.milliseconds, "an arrival of {} ms"),
+        (instance.size, slot.megabytes, "a flow of {} MB"),
+    )
+    stretch = math.lcm(*((int(np.gcd.reduce(slots)) * unit).denominator for slots, unit, _ in columns))
+    for slots, unit, what in columns if stretch > 1 else ():
+        if broken := next((count * unit for count in slots.tolist() if count % unit.denominator), None):
+            longer = written(slot.megabytes * stretch)
+            fix = f"leave out --slot-mb and --gbps, or from JSON or CSV give --slot-mb {longer}"
+            _refuse(format, f"{what.format(written(broken))}: its readers take whole numbers; {fix}")
+
+
+def _megabytes(instance: Instance, slot: Slot) -> dict[int, int]:
+    """Of each size."""
+    return {size: int(size * slot.megabytes) for size in np.unique(instance.size).tolist()}
+
+
+def _is_small_number(name: Name) -> bool:
+    number = as_name(str(name))
+    return isinstance(number, int) and 0 <= number < _INT_MAX - 1
+
+
 def _port_numbers(instance: Instance, format: str) -> IntArray:
-    numbers = [as_name(str(name)) for name in instance.senders + instance.receivers]
-    for port, number in enumerate(numbers):
-        if isinstance(number, str) or not 0 <= number < limits.HORIZON // 10:
-            _refuse(format, f"{instance.describe_port(port)}: ports are numbers from 0{_RENUMBER}")
-    return np.array(numbers, dtype=np.int64)
-
-
-def _decimal(value: Fraction, format: str) -> str:
-    places = value.denominator.bit_length()
-    if 10**places % value.denominator:
-        _refuse(format, f"{written(value)}, which is no decimal; choose another --slot-mb or --gbps")
-    digits = written(value * 10**places).zfill(places + 1)
-    return f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
+    names = instance.senders + instance.receivers
+    for port, name in enumerate(names):
+        if not _is_small_number(name):
+            _refuse(format, f"{instance.describe_port(port)}: ports are small numbers from 0{_RENUMBER}")
+    return np.array(list(map(int, names)), dtype=np.int64)

@@ -1,7 +1,11 @@
-"""From a trace's megabytes and milliseconds to slots."""
+"""From a file's own units, such as megabytes and milliseconds, to whole slots."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from typing import Any
+
+import numpy as np
 
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
@@ -25,21 +29,55 @@ class Slot:
             raise InputError("--slot-mb and --gbps must be positive")
         return cls(megabytes, 8 * megabytes / speed)
 
+    def times(self, factor: Fraction) -> "Slot":
+        return Slot(self.megabytes * factor, self.milliseconds * factor)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rounded(Instance):
-    """An instance that was read from a trace, with what rounding up to whole slots added to it.
+    """An instance from a trace or with a unit, and what rounding up to whole slots added to it.
 
-    The excess counts ticks of 1 ÷ ``EXCESS_TICKS`` slots, and is itself rounded up. So the trace's own
+    The excess counts ticks of 1 ÷ ``EXCESS_TICKS`` slots, and is itself rounded up. So the file's own
     size or arrival is at least the instance's less the excess.
     """
 
     slot: Slot
     release_excess: IntArray
     size_excess: IntArray
+    merged: tuple[IntArray, IntArray] | None = None
+    """The sizes and their excess as CoflowSim reads the trace, where that differs."""
 
 
-def rounded_up(amount: Fraction, unit: Fraction) -> tuple[int, int]:
-    """The whole units that hold ``amount``, and the excess in ticks."""
-    units = -(-amount // unit)
-    return units, units * EXCESS_TICKS - amount * EXCESS_TICKS // unit
+def as_rounded(instance: Instance) -> Rounded:
+    """An instance that counts in slots already has the usual slot, and no excess."""
+    if isinstance(instance, Rounded):
+        return instance
+    members = {field.name: getattr(instance, field.name) for field in fields(Instance)}
+    release_excess, size_excess = np.zeros_like(instance.release), np.zeros_like(instance.size)
+    return Rounded(**members, slot=Slot.of(1, 1), release_excess=release_excess, size_excess=size_excess)
+
+
+def only(instance: Instance, coflows: Sequence[int]) -> Instance:
+    """The instance with just these coflows, in their old order. It keeps all its ports."""
+    kept = np.unique(np.array(coflows, dtype=np.int64))
+    flows = np.flatnonzero(np.isin(instance.coflow, kept))
+    changes: dict[str, Any] = {"coflow": np.searchsorted(kept, instance.coflow[flows])}
+    changes |= {
+        key: tuple(getattr(instance, key)[j] for j in kept) for key in ("ids", "weights", "deadlines")
+    }
+    changes |= {key: getattr(instance, key)[flows] for key in ("src", "dst", "size")}
+    if isinstance(instance, Rounded):
+        changes["release_excess"] = instance.release_excess[kept]
+        changes["size_excess"] = instance.size_excess[flows]
+        changes["merged"] = instance.merged and tuple(column[flows] for column in instance.merged)
+    return replace(instance, release=instance.release[kept], **changes)
+
+
+def rounded_up(amounts: Sequence[Fraction | int]) -> tuple[IntArray, IntArray]:
+    """The whole slots that hold each amount, and the excess in ticks."""
+    if set(map(type, amounts)) <= {int}:
+        return np.array(amounts, dtype=np.int64), np.zeros(len(amounts), dtype=np.int64)
+    ticks = [amount.numerator * EXCESS_TICKS // amount.denominator for amount in amounts]
+    slots = [-(-amount.numerator // amount.denominator) for amount in amounts]
+    excess = [whole * EXCESS_TICKS - part for whole, part in zip(slots, ticks, strict=True)]
+    return np.array(slots, dtype=np.int64), np.array(excess, dtype=np.int64)

@@ -24,7 +24,7 @@ def cellwise(change, separator=","):
 
 SAVED = {
     "clean": CLEAN,
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "windows-1252": CLEAN.encode("cp1252"),
     "one stray byte": CLEAN.encode().replace("é".encode(), b"\xe9", 1),
@@ -98,7 +98,7 @@ def test_it_reads_the_same(read, name):
         (f"{HEAD}\na\0,0,1,2\n", 2, "NUL"),
         (b"PK\x03\x04\x14\x00", None, "workbook"),
         (CLEAN.encode("utf-16")[:-1], None, "damaged UTF-16"),
-        (gzip.compress(CLEAN.encode())[:-9], None, "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], None, "cut short"),
     ],
 )
 def test_it_is_refused_with_line_and_cause(refusal, content, line, cause):

@@ -79,10 +79,8 @@ def test_it_is_refused_with_line_and_cause(refusal, content, line, cause):
     assert found_line == line
 
 
-def test_a_misspelt_key_is_refused_even_if_it_was_harmless_before(refusal):
-    content = second(
-        '{"id": 8, "flows": [], "weight": 2, "weights": 2},\n{"id": 9, "flows": [], "weights": 2}'
-    )
+def test_a_misspelt_key_is_refused_in_any_coflow(refusal):
+    content = second('{"id": 8, "flows": [], "weight": 2},\n{"id": 9, "flows": [], "wieght": 2}')
     assert refusal(content)[0] == 4
 
 

@@ -46,6 +46,10 @@ def named(names):
     return Instance.build(Coflow(name, [(name, name, 1)]) for name in names)
 
 
+def numbered(flows, release=0):
+    return Instance.build([Coflow(0, flows, release=release)])
+
+
 def essence(instance):
     return [
         (str(c.id), sorted((str(u), str(v), size) for u, v, size in c.flows), c.weight, c.release, c.deadline)
@@ -113,13 +117,18 @@ def test_weights_releases_and_deadlines_survive(path, format):
 )
 def test_a_trace_survives_with_any_slot(path, family, format):
     instance = generate(family, coflows=12, ports=8, max_release=0 if format == "open-shop" else 50)
-    write_instance(path, instance, format, slot_mb="0.25", gbps=40)
-    assert essence(read_instance(path, slot_mb="0.25", gbps=40)) == essence(instance)
+    write_instance(path, instance, format, slot_mb=5, gbps=40)
+    assert essence(read_instance(path, slot_mb=5, gbps=40)) == essence(instance)
 
 
-def test_a_sincronia_file_is_never_taken_for_an_open_shop(path):
-    write_instance(path, Instance.build([Coflow(1, [(7, 0, 1)])]), "sincronia")
-    assert read_instance(path).flow_count == 1
+@pytest.mark.parametrize(
+    ("flows", "format"),
+    [([(7, 0, 1)], "sincronia"), ([(6, 0, 1)], "sincronia"), ([(1, 0, 1), (2, 0, 1)], "coflow-benchmark")],
+)
+def test_a_trace_never_fits_a_second_layout(path, caplog, flows, format):
+    write_instance(path, numbered(flows, 1), format)
+    assert essence(read_instance(path)) == essence(numbered(flows, 1))
+    assert caplog.messages == []
 
 
 @pytest.mark.parametrize(
@@ -127,12 +136,17 @@ def test_a_sincronia_file_is_never_taken_for_an_open_shop(path):
     [
         (make(([(0, 0, 1)], 2)), "sincronia", "the weight of coflow c0"),
         (make(([(0, 0, 1)], 1, 0, 9)), "coflow-benchmark", "the deadline of coflow c0"),
-        (make([("x", 0, 1)]), "sincronia", "sender x"),
-        (make([(0, -1, 1)]), "coflow-benchmark", "receiver -1"),
+        (numbered([("x", 0, 1)]), "sincronia", "sender x"),
+        (numbered([(0, -1, 1)]), "coflow-benchmark", "receiver -1"),
         (named(["a b"]), "sincronia", "the id of coflow 'a b'"),
+        (make([(0, 0, 1)]), "coflow-benchmark", "the id of coflow c0.*--renumber"),
+        (named([2**31]), "sincronia", "the id of coflow 2147483648"),
+        (numbered([(0, 2**31, 1)]), "sincronia", "receiver 2147483648"),
+        (numbered([(0, 0, 2**31)]), "sincronia", "the size of flow 0 -> 0"),
+        (numbered([(0, 0, 1)], 2**28), "coflow-benchmark", "the arrival of coflow 0"),
         (named(["1.0"]), "sincronia", "the id of coflow 1.0"),
-        (make([(0, 0, 1), (1, 1, 1)]), "coflow-benchmark", "the same amount"),
-        (make([(0, 0, 1), (1, 0, 2)]), "coflow-benchmark", "the same amount"),
+        (numbered([(0, 0, 1), (1, 1, 1)]), "coflow-benchmark", "the same amount"),
+        (numbered([(0, 0, 1), (1, 0, 2)]), "coflow-benchmark", "the same amount"),
         (make([(0, 1, 1)]), "open-shop", "flow 0 -> 1"),
         (make([(0, 0, 1)]), "open-shop", "the id of coflow c0"),
         (make(([(0, 0, 1)], 1, 3)), "open-shop", "the release of coflow c0"),
@@ -144,6 +158,15 @@ def test_a_format_that_would_lose_something_refuses(tmp_path, instance, format, 
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_trace_holds_only_decimals(path):
-    with pytest.raises(InputError, match="8/3, which is no decimal"):
-        write_instance(path, make(([(0, 0, 1)], 1, 1)), "sincronia", gbps=3)
+@pytest.mark.parametrize("format", ["sincronia", "coflow-benchmark"])
+@pytest.mark.parametrize(
+    ("slot", "cause", "fix"),
+    [({"gbps": 10}, "an arrival of 8/5 ms", 5), ({"slot_mb": "0.5"}, "a flow of 3/2 MB", 1)],
+)
+def test_a_trace_holds_only_whole_numbers_and_the_fix_works(path, format, slot, cause, fix):
+    instance = numbered([(0, 0, 3), (1, 0, 3)], 2)
+    with pytest.raises(InputError, match=f"{cause}.*--slot-mb {fix}$"):
+        write_instance(path, instance, format, **slot)
+    write_instance(path, instance, format, **slot | {"slot_mb": fix})
+    assert re.fullmatch(r"[0-9 :\n]+", path.read_text())
+    assert essence(read_instance(path, **slot | {"slot_mb": fix})) == essence(instance)
