@@ -11,7 +11,7 @@ from coflowcert.kernel.reader import Node
 from coflowcert.model.allocator import Allocator
 from coflowcert.model.errors import InputError
 
-_NO_RELEASES = "has no delay bound with release dates; ckbf1:τ:b:λ has one"
+_NO_RELEASES = "has no delay bound with release dates; ckbf0:τ:b:λ has one"
 
 
 def read_allocator(node: Node, releases: bool = False) -> Allocator:
@@ -35,18 +35,23 @@ def step_delay(period: int, offset: int, deadline: Fraction) -> int:
 
 
 def _sharp_delay(allocator: Allocator, deadline: Fraction, releases: bool) -> int:
-    """The end of the deadline's block, when each block takes one slot more than its size.
+    """The end of the deadline's block, when each block but an exact one takes a slot more than its size.
 
     With release dates a block may have to wait until one slot before its end on the grid. From the
-    third block on, the blocks before it take longer than that.
+    second block after λ on, the blocks before it take longer than that.
     """
     period, prefix, first = allocator.period, allocator.prefix, allocator.offset or allocator.period
     end = 2 * prefix - 1 if releases and prefix else prefix
     if deadline < prefix + 1 and prefix:
         return end
-    end = max(end, first - 1 if releases else 0) + first + 1
-    if deadline <= first:
-        return end
+    for low, high, overload in (
+        (0, allocator.lead, 1),
+        (allocator.lead, first, 1 - allocator.has_exact_block),
+    ):
+        if low < high:
+            end = max(end, high - 1 if releases else 0) + high - low + overload
+            if deadline <= high:
+                return end
     return max(end, first + period - 1 if releases else 0) + (period + 1) * -((first - deadline) // period)
 
 
@@ -61,7 +66,7 @@ def delay(allocator: Allocator, deadline: Fraction, release: int, releases: bool
         raise InputError(f"{allocator} {_NO_RELEASES}")
     if not allocator.uses_blocks:
         return release + 2 * deadline - 1
-    if allocator.violation == 1:
+    if not allocator.is_the_papers:
         return Fraction(_sharp_delay(allocator, deadline, releases))
     if prefix and deadline < prefix + 1:
         return Fraction(prefix)
@@ -72,7 +77,7 @@ def delay(allocator: Allocator, deadline: Fraction, release: int, releases: bool
 
 
 def repetition(allocator: Allocator) -> tuple[int, int]:
-    """``(start, period)``: past the prefix and the first block, each period adds the same delay."""
+    """``(start, period)``: past the prefix and λ, each period adds the same delay."""
     if allocator.offset is None:
         return allocator.prefix + 1, 1
     return max(allocator.prefix + 1, allocator.offset or allocator.period), allocator.period

@@ -8,7 +8,8 @@ from coflowcert.model.names import shown
 
 _FORMS = (
     "greedy, greedy-blocks, cbf:τ, cbf:τ:λ, ckbf:τ:b, ckbf:τ:b:λ (τ ≥ 2), "
-    "cbf1:τ:λ or ckbf1:τ:b:λ (τ ≥ 1), with b ≥ 1 and λ ≥ 0"
+    "cbf1:τ:λ, ckbf1:τ:b:λ (τ ≥ 1), with b ≥ 1 and λ ≥ 0; "
+    "or cbf0:τ:λ, cbf0:τ:λ:κ, ckbf0:τ:b:λ, ckbf0:τ:b:λ:κ, with all numbers positive and κ < λ"
 )
 _ARGUMENT = re.compile(r"0|[1-9][0-9]{0,11}")
 
@@ -24,6 +25,8 @@ class Allocator:
     """b: CKBF sends the coflows due before b + 1 first, in b slots."""
     offset: int | None = None
     """λ: the end of the first block, or None for the best of the paper's τ offsets."""
+    lead: int = 0
+    """κ: where the exact block (κ, λ] of ``cbf0`` begins. If κ > 0, a block (0, κ] comes before it."""
 
     @classmethod
     def parse(cls, name: str) -> "Allocator":
@@ -40,6 +43,10 @@ class Allocator:
                     return cls(family, period, 0, first)
                 case "ckbf1", [period, prefix, first] if period >= 1 and prefix >= 1:
                     return cls(family, period, prefix, first)
+                case "cbf0", [period, first, *lead] if "0" not in words and _begins_before(lead, first):
+                    return cls(family, period, 0, first, *lead)
+                case "ckbf0", [period, b, first, *lead] if "0" not in words and _begins_before(lead, first):
+                    return cls(family, period, b, first, *lead)
         raise InputError(f"{shown(name)} is no allocator: expected {_FORMS}")
 
     @property
@@ -49,8 +56,17 @@ class Allocator:
 
     @property
     def violation(self) -> int:
-        """By how much its rounding may overload a port in one block."""
-        return 1 if self.family in ("cbf1", "ckbf1") else 2
+        """By how much its rounding may overload a port in any block but an exact one."""
+        return 2 if self.is_the_papers else 1
+
+    @property
+    def is_the_papers(self) -> bool:
+        return self.family not in ("cbf1", "ckbf1", "cbf0", "ckbf0")
+
+    @property
+    def has_exact_block(self) -> bool:
+        """Whether the block that ends at λ is never overloaded."""
+        return self.family in ("cbf0", "ckbf0")
 
     @property
     def handles_releases(self) -> bool:
@@ -58,5 +74,9 @@ class Allocator:
         return self.family != "ckbf"
 
     def __str__(self) -> str:
-        arguments = [self.period or None, self.prefix or None, self.offset]
+        arguments = [self.period or None, self.prefix or None, self.offset, self.lead or None]
         return ":".join([self.family, *(str(argument) for argument in arguments if argument is not None)])
+
+
+def _begins_before(lead: list[int], first: int) -> bool:
+    return not lead or (len(lead) == 1 and lead[0] < first)

@@ -27,7 +27,7 @@ class Candidate:
 
 
 def allocate(allocator: Allocator, deadlines: Deadlines, clock: Clock) -> Candidate | None:
-    """None if time runs out or the LP solver fails. The greedy allocators always succeed."""
+    """None if time runs out. The greedy allocators do not look at the clock."""
     name, instance = str(allocator), deadlines.instance
     if not allocator.uses_blocks:
         schedule = greedy(instance, deadlines.order) if name == "greedy" else greedy_blocks(deadlines)

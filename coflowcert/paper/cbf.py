@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
+from coflowcert.kernel.allocation import block_limits
+from coflowcert.kernel.delay import release_shift
 from coflowcert.model.allocator import Allocator
 from coflowcert.model.clock import Clock
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
-from coflowcert.paper.rounding import Assignment, Effort, round_assignment
+from coflowcert.paper.rounding import Assignment, round_assignment
 from coflowcert.paper.stretch import Deadlines
 from coflowcert.placement.konig import colour_blocks
 from coflowcert.placement.runs import cut, joined, makespan, shifted, summed
@@ -20,6 +23,9 @@ from coflowcert.placement.runs import cut, joined, makespan, shifted, summed
 log = logging.getLogger(__name__)
 
 _MOST_OFFSETS = 12
+"""Up to this τ every offset is run, as in the paper. Each costs one rounding."""
+_BEST_OFFSETS = 3
+"""For a larger τ the offset with the lowest bound is enough. Two more guard against errors of the floats."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +36,10 @@ class BlockSchedule:
     """Where each block ends on the grid."""
     windows: IntArray
     """Where the prefix, and then each block, ends in the schedule."""
-    effort: Effort
 
 
 def cbf(deadlines: Deadlines, allocator: Allocator, clock: Clock) -> BlockSchedule | None:
-    """The cheapest schedule over the allocator's offsets. None if time runs out or the solver fails."""
+    """The cheapest schedule over the allocator's offsets. None if time runs out."""
     best, least = None, None
     for offset in _offsets(deadlines, allocator):
         log.info("%s: rounding with offset %d", allocator, offset)
@@ -65,7 +70,7 @@ def _offsets(deadlines: Deadlines, allocator: Allocator) -> list[int]:
         return float((weight * ((period + 2.0) * periods + (offset + 2 if offset else 0))).sum())
 
     # The bound grows with the offset, except where a deadline comes to lie on the grid.
-    return sorted({0, 2, period + 1, *(due % period).tolist()} - {1}, key=bound)[:3]
+    return sorted({0, 2, period + 1, *(due % period).tolist()} - {1}, key=bound)[:_BEST_OFFSETS]
 
 
 def _in_prefix(allocator: Allocator, deadline: Fraction) -> bool:
@@ -75,36 +80,52 @@ def _in_prefix(allocator: Allocator, deadline: Fraction) -> bool:
 def _with_offset(
     deadlines: Deadlines, allocator: Allocator, offset: int, clock: Clock
 ) -> BlockSchedule | None:
-    """With release dates, the paper moves everything later by ``shift``, so releases can be rounded up.
-
-    The +1 allocators move nothing. A block waits for its releases instead, so one that holds a release
-    must be a single step of the grid.
-    """
-    instance, period, ticks = deadlines.instance, allocator.period, deadlines.ticks
-    shift = max(period, offset - 1) if instance.has_releases and allocator.violation == 2 else 0
+    """With release dates, the paper moves everything later by ``shift``, so releases can be rounded up."""
+    instance = deadlines.instance
+    shift = (
+        release_shift(allocator.period, offset) if instance.has_releases and allocator.is_the_papers else 0
+    )
     early = np.array([_in_prefix(allocator, value) for value in deadlines.values])
+    ends = _block_ends(deadlines, allocator, offset, shift, early)
+    point = _cut_fluid(deadlines, ends - shift, early)
+    capacity, violation = block_limits(allocator, ends)
+    if (whole := round_assignment(instance, point, deadlines.ticks, capacity, violation, clock)) is None:
+        return None
+    windows, parts, now = np.zeros(len(capacity), dtype=np.int64), [], 0
+    for index, runs in colour_blocks(instance, whole.flow, whole.block, whole.amount):
+        if clock.expired:
+            return None
+        parts.append(shifted(runs, max(now, int(instance.release[instance.coflow[runs.flow]].max()))))
+        now = windows[index] = makespan(parts[-1])
+    return BlockSchedule(joined(parts), offset, ends, np.maximum.accumulate(windows))
+
+
+def _block_ends(
+    deadlines: Deadlines, allocator: Allocator, offset: int, shift: int, early: NDArray[np.bool]
+) -> IntArray:
+    """The grid points that matter: the first at or after each deadline and each release.
+
+    Our own allocators move nothing. A block waits for its releases instead, so one that holds a release
+    must be a single step of the grid. So must an exact block.
+    """
+    instance, period = deadlines.instance, allocator.period
     due = np.array([math.ceil(value) + shift for value in deadlines.values])
     releases = instance.release[~early & (instance.release > 0)]
     points = np.concatenate([due[~early], releases])
-    if allocator.violation == 1:
+    if not allocator.is_the_papers:
         points = np.append(points, np.maximum(1, releases - period + 1))
-    ends = np.unique(offset + period * np.maximum(0, -((offset - points) // period)))
+    ends = offset + period * np.maximum(0, -((offset - points) // period))
+    if allocator.has_exact_block:
+        ends = np.append(ends, [allocator.lead or offset, offset])
+    return np.unique(ends)
 
-    # Block 0 is the prefix. It gets whole flows, so the rounding leaves it alone.
-    fluid, last_tick = deadlines.fluid, int(deadlines.edges[-1])
+
+def _cut_fluid(deadlines: Deadlines, ends: IntArray, early: NDArray[np.bool]) -> Assignment:
+    """Each flow's ticks in each block. Block 0 is the prefix: its flows are whole, and need no rounding."""
+    instance, fluid, ticks = deadlines.instance, deadlines.fluid, deadlines.ticks
     late = ~early[instance.coflow[fluid.flow]]
     runs = Schedule(fluid.flow[late], fluid.start[late], fluid.length[late])
-    flow, block, amount = cut(runs, np.clip(ends - shift, 0, last_tick // ticks + 1) * ticks)
+    flow, block, amount = cut(runs, np.clip(ends, 0, int(deadlines.edges[-1]) // ticks + 1) * ticks)
     first = np.flatnonzero(early[instance.coflow])
     columns = ((first, flow), (np.zeros_like(first), block + 1), (instance.size[first] * ticks, amount))
-    point = Assignment(*summed(*(np.concatenate(column) for column in columns)))
-
-    capacity = np.append(allocator.prefix, np.diff(ends, prepend=0))
-    if (rounded := round_assignment(instance, point, ticks, capacity, allocator.violation, clock)) is None:
-        return None
-    whole, effort = rounded
-    windows, parts, now = np.zeros(len(capacity), dtype=np.int64), [], 0
-    for index, runs in colour_blocks(instance, whole.flow, whole.block, whole.amount):
-        parts.append(shifted(runs, max(now, int(instance.release[instance.coflow[runs.flow]].max()))))
-        now = windows[index] = makespan(parts[-1])
-    return BlockSchedule(joined(parts), offset, ends, np.maximum.accumulate(windows), effort)
+    return Assignment(*summed(*(np.concatenate(column) for column in columns)))

@@ -36,9 +36,9 @@ PORTFOLIOS: dict[tuple[str, bool], Portfolio] = {
         {"greedy": 749, "ckbf:6:1": 126} | {f"cbf:5:{offset}": 117 for offset in (0, 3, 4, 6, 7)}, 2485
     ),
     ("best-ratio", False): _portfolio(
-        {"greedy": 11, "cbf1:3:3": 9, "cbf1:3:4": 9, "cbf1:3:5": 3, "ckbf1:3:1:5": 6}, 58
+        {"cbf0:2:3": 3, "cbf0:2:4": 3, "cbf0:3:3": 5, "cbf0:3:4": 4, "ckbf0:3:1:4": 1, "ckbf0:3:1:5": 5}, 29
     ),
-    ("best-ratio", True): _portfolio({"greedy": 3, "cbf1:2:1": 4, "cbf1:2:2": 4}, 18, 3),
+    ("best-ratio", True): _portfolio({"cbf0:2:3:1": 2, "ckbf0:2:1:2": 2, "cbf0:1:3:1": 1}, 8),
 }
 """By algorithm, and by whether the instance has release dates."""
 

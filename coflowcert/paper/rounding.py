@@ -1,29 +1,34 @@
-"""Iterated LP rounding of an assignment of flows to blocks, after Beck and Fiala.
+"""Iterated rounding of an assignment of flows to blocks, after Beck and Fiala.
 
 The integral part of every amount is fixed first, which leaves variables in [0, 1] however large the
-sizes are. Then, in turn: drop each capacity row that could not be exceeded by more than the allowed
-violation even if all its variables were rounded up, find a vertex of what remains, and fix the
-variables that are integral there.
+sizes are. A *row* is one port in one block. Then, in turn: drop each row that would keep its limit even if
+all its variables were rounded up, move to a vertex of what remains, and fix the variables that are whole.
 
 With a violation of 2 this drops every row that the paper drops, those with at most three variables.
-A vertex always makes progress. Each flow has at least two variables and each remaining row at least four,
-so there are at most as many rows as variables. With equally many, the senders' rows and the receivers'
-rows have the same sum, so they are dependent, and no row need be moved into the objective.
-A finer count shows the same for a violation of 1: see ``docs/delay-bounds.md``.
+``docs/delay-bounds.md`` proves that each round fixes a variable, also with a violation of 1, and of 0 in
+one block. The vertices come from the LP solver. Its floats may fail, so the result is checked in
+integers, and exact arithmetic takes over if need be.
 """
 
+import logging
+from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
-from coflowcert.lp.program import FloatArray, Program
+from coflowcert.lp.program import Program
 from coflowcert.lp.solver import solve_lp
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
+from coflowcert.paper.vertex_walk import walk_to_vertex
 
-_INTEGRAL = 1e-6
+log = logging.getLogger(__name__)
+
+_WHOLE_WITHIN = 1e-6
+"""Ten times the solver's own tolerance."""
+_FRACTIONAL, _DROPPED = -1, -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,70 +40,118 @@ class Assignment:
     amount: IntArray
 
 
-@dataclass
-class Effort:
-    """What the rounding loop met on its way."""
+@dataclass(frozen=True, eq=False)
+class _Round:
+    """What is left to round: variables in [0, 1], an equation for each flow, and the rows not yet dropped."""
 
-    vertices: int = 0
-    fractional_vertices: int = 0
-    dropped_rows: int = 0
+    entry: IntArray
+    """Each variable's position in the assignment."""
+    flow: IntArray
+    rows: IntArray
+    """Each variable's row at its sender and at its receiver, or ``_DROPPED``."""
+    owed: IntArray
+    """By flow: what its variables add up to."""
+    room: IntArray
+    """By row: what its variables may add up to."""
+
+    @property
+    def place(self) -> IntArray:
+        """How many variables of the same flow lie in earlier blocks."""
+        return np.arange(len(self.flow)) - np.searchsorted(self.flow, self.flow)
+
+
+_Vertex = Callable[[_Round], IntArray | None]
+"""Each variable at a vertex, as 0, 1 or ``_FRACTIONAL``. None if it fails."""
 
 
 def round_assignment(
-    instance: Instance, point: Assignment, ticks: int, capacity: IntArray, violation: int, clock: Clock
-) -> tuple[Assignment, Effort] | None:
-    """Whole amounts that exceed no capacity by more than ``violation``. None if the solver fails.
+    instance: Instance, point: Assignment, ticks: int, capacity: IntArray, violation: IntArray, clock: Clock
+) -> Assignment | None:
+    """Whole amounts that exceed no block's capacity by more than its ``violation``. None if time runs out.
 
-    ``point`` counts ticks, and must respect the capacities, which count slots.
+    ``point`` counts ticks, and must respect the capacities, which count slots. At most one violation is 0.
     """
-    units, effort = point.amount // ticks, Effort()
+    units = _rounded(instance, point, ticks, capacity, violation, lambda left: _solved_vertex(left, clock))
+    if units is None and not clock.expired:
+        log.info("the LP solver could not finish the rounding; going on in exact arithmetic")
+        shares = [Fraction(part, ticks) for part in (point.amount % ticks).tolist()]
+        units = _rounded(
+            instance, point, ticks, capacity, violation, lambda left: _exact_vertex(left, shares, clock)
+        )
+    if units is not None:
+        return Assignment(point.flow[units > 0], point.block[units > 0], units[units > 0])
+    if clock.expired:
+        return None
+    raise RuntimeError("the point to be rounded does not respect the capacities")
+
+
+def _rounded(
+    instance: Instance,
+    point: Assignment,
+    ticks: int,
+    capacity: IntArray,
+    violation: IntArray,
+    vertex: _Vertex,
+) -> IntArray | None:
+    """Each entry's whole amount. None if ``vertex`` fails, or leads to amounts that break a limit."""
+    units = point.amount // ticks
     keys = np.stack([side[point.flow] * len(capacity) + point.block for side in (instance.src, instance.dst)])
     cells, row = np.unique(keys, return_inverse=True)
-    row, room = row.reshape(keys.shape), capacity[cells % len(capacity)]
+    row, room, spare = (
+        row.reshape(keys.shape),
+        capacity[cells % len(capacity)],
+        violation[cells % len(capacity)],
+    )
     owed = instance.size.copy()
     np.subtract.at(room, row.ravel(), np.tile(units, 2))
     np.subtract.at(owed, point.flow, units)
 
-    variables = np.flatnonzero(point.amount % ticks)
-    live = np.bincount(row[:, variables].ravel(), minlength=len(cells)) > 0
-    while len(variables):
-        degree = np.bincount(row[:, variables].ravel(), minlength=len(cells))
-        dropped = live & (degree <= room + violation)
-        live &= ~dropped
-        effort.dropped_rows += int((dropped & (degree > 0)).sum())
-        x = _vertex(point.flow[variables], row[:, variables], owed, room, live, clock)
-        if x is None:
+    entry = np.flatnonzero(point.amount % ticks)
+    while len(entry):
+        unsafe = np.bincount(row[:, entry].ravel(), minlength=len(cells)) > room + spare
+        rows = np.where(unsafe[row[:, entry]], row[:, entry], _DROPPED)
+        x = vertex(_Round(entry, point.flow[entry], rows, owed, room))
+        if x is None or (x == _FRACTIONAL).all():
             return None
-        up, settled = variables[x > 1 - _INTEGRAL], (x < _INTEGRAL) | (x > 1 - _INTEGRAL)
-        if not settled.any() and not dropped.any():
-            return None
-        effort.vertices += 1
-        effort.fractional_vertices += int(not settled.all())
+        up = entry[x == 1]
         units[up] += 1
         np.subtract.at(room, row[:, up].ravel(), 1)
         np.subtract.at(owed, point.flow[up], 1)
-        variables = variables[~settled]
-    if owed.any() or (room < -violation).any():
-        return None
-    return Assignment(point.flow[units > 0], point.block[units > 0], units[units > 0]), effort
+        entry = entry[x == _FRACTIONAL]
+    return None if owed.any() or (room + spare < 0).any() else units
 
 
-def _vertex(
-    flow: IntArray, row: IntArray, owed: IntArray, room: IntArray, live: NDArray[np.bool], clock: Clock
-) -> FloatArray | None:
-    """A vertex that prefers early blocks. A flow that touches no live row needs no solver."""
-    place = np.arange(len(flow)) - np.searchsorted(flow, flow)
-    x = (place < owed[flow]).astype(np.float64)
-    bound = np.flatnonzero(np.isin(flow, flow[live[row].any(axis=0)]))
+def _solved_vertex(left: _Round, clock: Clock) -> IntArray | None:
+    """A vertex that prefers early blocks. A flow that touches no row needs no solver."""
+    place, kept = left.place, left.rows != _DROPPED
+    x = (place < left.owed[left.flow]).astype(np.int64)
+    bound = np.flatnonzero(np.isin(left.flow, left.flow[kept.any(axis=0)]))
     if len(bound):
         program = Program()
         columns = program.add_columns(place[bound], upper=1)
-        flows, position = np.unique(flow[bound], return_inverse=True)
-        program.add_entries(program.add_rows("=", owed[flows])[position], columns)
-        side, entry = np.nonzero(live[row[:, bound]])
-        rows, position = np.unique(row[side, bound[entry]], return_inverse=True)
-        program.add_entries(program.add_rows("<=", room[rows])[position], columns[entry])
+        flows, position = np.unique(left.flow[bound], return_inverse=True)
+        program.add_entries(program.add_rows("=", left.owed[flows])[position], columns)
+        side, column = np.nonzero(kept[:, bound])
+        rows, position = np.unique(left.rows[side, bound[column]], return_inverse=True)
+        program.add_entries(program.add_rows("<=", left.room[rows])[position], columns[column])
         if (solution := solve_lp(program, clock.remaining)) is None:
             return None
-        x[bound] = solution.x
+        x[bound] = np.select(
+            [solution.x < _WHOLE_WITHIN, solution.x > 1 - _WHOLE_WITHIN], [0, 1], _FRACTIONAL
+        )
     return x
+
+
+def _exact_vertex(left: _Round, shares: list[Fraction], clock: Clock) -> IntArray | None:
+    """Move ``shares``, the fractional parts by entry, so that each flow and each row keeps its sum."""
+    entries = left.entry.tolist()
+    equations = [
+        [len(left.room) + flow, *(row for row in rows if row != _DROPPED)]
+        for flow, rows in zip(left.flow.tolist(), left.rows.T.tolist(), strict=True)
+    ]
+    moved = walk_to_vertex([shares[entry] for entry in entries], equations, left.place.tolist(), clock)
+    if moved is None:
+        return None
+    for entry, share in zip(entries, moved, strict=True):
+        shares[entry] = share
+    return np.array([int(share) if share.denominator == 1 else _FRACTIONAL for share in moved])

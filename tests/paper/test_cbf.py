@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from coflowcert.certificate.checking import certify
+from coflowcert.lp.solver import Solution
 from coflowcert.model.allocator import Allocator
 from coflowcert.model.clock import Clock
+from coflowcert.paper import rounding
 from coflowcert.paper.allocate import allocate
 from coflowcert.paper.cbf import cbf
 from coflowcert.paper.pipeline import candidate_claims
@@ -32,27 +34,49 @@ def tight_point(seed, ports=12, blocks=5, capacity=2):
     return instance, Assignment(*cells.T.copy()), np.full(blocks, capacity)
 
 
-def test_the_loop_meets_fractional_vertices_drops_rows_and_overflows_by_at_most_two():
-    overloads, efforts = set(), []
-    for seed in range(8):
-        instance, point, capacity = tight_point(seed, ports=20, blocks=4, capacity=4)
-        whole, effort = round_assignment(instance, point, TICKS, capacity, 2, Clock())
-        assert np.bincount(whole.flow, whole.amount).tolist() == instance.size.tolist()
-        assert set(zip(whole.flow, whole.block, strict=True)) <= set(
-            zip(point.flow, point.block, strict=True)
-        )
-        load = np.zeros((instance.port_count, len(capacity)), dtype=int)
-        for side in (instance.src, instance.dst):
-            np.add.at(load, (side[whole.flow], whole.block), whole.amount)
-        overloads.add(int((load - capacity).max()))
-        efforts.append(effort)
-    assert max(overloads) == 2
-    assert sum(effort.fractional_vertices > 0 and effort.dropped_rows > 0 for effort in efforts) >= 4
+def overloads(instance, point, capacity, violation, ticks=TICKS):
+    """Each block's worst overload after the rounding, which must keep the sizes and use no new block."""
+    whole = round_assignment(instance, point, ticks, capacity, np.array(violation), Clock())
+    assert np.bincount(whole.flow, whole.amount).tolist() == instance.size.tolist()
+    assert set(zip(whole.flow, whole.block, strict=True)) <= set(zip(point.flow, point.block, strict=True))
+    load = np.zeros((instance.port_count, len(capacity)), dtype=int)
+    for side in (instance.src, instance.dst):
+        np.add.at(load, (side[whole.flow], whole.block), whole.amount)
+    return (load - capacity).max(axis=0)
+
+
+def all_at_a_half(program, seconds):
+    return Solution(0.0, np.full(program.column_count, 0.5), np.zeros(program.row_count))
+
+
+def all_at_one(program, seconds):
+    return Solution(0.0, np.ones(program.column_count), np.zeros(program.row_count))
+
+
+@pytest.mark.parametrize("violation", [[2, 2, 2, 2], [1, 1, 1, 1], [0, 1, 1, 1], [1, 0, 1, 1]], ids=str)
+def test_each_block_overflows_by_its_own_limit_and_no_more(violation):
+    points = (tight_point(seed, ports=20, blocks=4, capacity=4) for seed in range(3))
+    worst = np.max([overloads(*point, violation) for point in points], axis=0)
+    assert (worst <= violation).all()
+    assert worst.max() == max(violation)
+
+
+@pytest.mark.parametrize("solver", [lambda *_: None, all_at_a_half, all_at_one])
+@pytest.mark.parametrize("violation", [[0, 1, 1, 1], [1, 1, 0, 1]], ids=str)
+def test_exact_arithmetic_finishes_whatever_the_solver_does(solver, violation, monkeypatch):
+    monkeypatch.setattr(rounding, "solve_lp", solver)
+    assert (overloads(*tight_point(1, ports=7, blocks=4), violation) <= violation).all()
+
+
+def test_the_rounding_keeps_to_its_clock():
+    instance, point, capacity = tight_point(0)
+    assert round_assignment(instance, point, TICKS, capacity, np.ones_like(capacity), Clock(0)) is None
 
 
 def test_an_infeasible_point_gives_no_assignment():
-    instance, point, capacity = tight_point(0)
-    assert round_assignment(instance, point, TICKS, capacity - 1, 2, Clock()) is None
+    instance, point, capacity = tight_point(0, ports=3)
+    with pytest.raises(RuntimeError, match="does not respect the capacities"):
+        round_assignment(instance, point, TICKS, capacity - 2, np.ones_like(capacity), Clock())
 
 
 def tight_deadlines(seed):

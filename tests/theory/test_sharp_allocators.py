@@ -1,65 +1,41 @@
-"""The +1 allocators run, and keep the bounds that the best constants rest on."""
+"""Our own allocators run, and keep the bounds that the best constants rest on."""
 
-import random
 from fractions import Fraction
-from itertools import product
 
-import numpy as np
 import pytest
 
 from coflowcert import Coflow, Instance, solve
-from coflowcert.kernel.delay import delay
 from coflowcert.model.allocator import Allocator
-from coflowcert.model.clock import Clock
-from coflowcert.paper.cbf import cbf
+from coflowcert.paper import rounding
 from coflowcert.paper.portfolios import PORTFOLIOS
-from coflowcert.paper.stretch import Deadlines
 from coflowcert.theory import constant
 from tests.support import brute_force_optimum, random_instance
+from tests.theory.fluids import every_full_fluid, least_room, saturated
 
-NAMES = ["cbf1:1:1", "cbf1:2:1", "cbf1:2:2", "cbf1:3:0", "cbf1:3:4", "cbf1:2:7", "ckbf1:3:1:5", "ckbf1:2:2:1"]
-
-
-def saturated(seed, releases, ports, ticks):
-    """Deadlines with no slack, and a fluid that is far from any schedule.
-
-    An epoch has as many slots as there are ports, and one unit between each sender and each receiver. Each
-    tick of a slot follows another Latin square. A unit is a coflow, due as early as the fluid allows, and
-    mostly released as late. With release dates there are idle slots between the epochs, so blocks merge.
-    """
-    draw, units, begin = random.Random(seed), [], 0
-    for _ in range(2):
-        squares = [[draw.sample(range(ports), ports) for _ in range(3)] for _ in range(ticks)]
-        for u, v in product(range(ports), repeat=2):
-            slots = [begin + slot[(row[u] + column[v]) % ports] for row, column, slot in squares]
-            units.append(((u, v), sorted(slot * ticks + tick for tick, slot in enumerate(slots))))
-        begin += ports + releases * draw.randint(0, 7)
-    instance = Instance.build(
-        Coflow(j, [(*pair, 1)], release=own[0] // ticks * (releases and draw.random() < 0.7))
-        for j, (pair, own) in enumerate(units)
-    )
-    values = tuple(Fraction(own[-1] + 1, ticks) for _, own in units)
-    block = np.array([own for _, own in units]).ravel()
-    flow, edges = np.repeat(np.arange(len(units)), ticks), np.arange(block.max() + 2)
-    return Deadlines(instance, values, ticks, edges, flow, block, np.ones_like(flow))
+NAMES = [
+    *("cbf1:1:1", "cbf1:2:2", "cbf1:3:0", "ckbf1:2:2:1"),
+    *("cbf0:2:3", "cbf0:2:7", "ckbf0:3:1:5", "ckbf0:2:1:2", "cbf0:2:3:1", "cbf0:1:3:1", "ckbf0:2:2:7:4"),
+]
 
 
 @pytest.mark.parametrize("releases", [False, True])
 def test_the_delay_bound_holds_on_saturated_fluids_and_is_reached(releases):
-    reached = fractional = 0
-    for seed, name in product(range(5), NAMES):
-        deadlines, allocator = saturated(seed, releases, 3 + 2 * seed, 2 + seed % 3), Allocator.parse(name)
-        instance, result = deadlines.instance, cbf(deadlines, allocator, Clock())
-        ends = result.schedule.completion_times(instance).tolist()
-        room = min(
-            delay(allocator, due, 0, instance.has_releases) - end
-            for due, end in zip(deadlines.values, ends, strict=True)
-        )
-        assert room >= 0, (seed, name)
-        reached += room == 0
-        fractional += result.effort.fractional_vertices
-    assert reached
-    assert fractional
+    fluids = [saturated(seed, releases, 3 + 2 * seed, 2 + seed % 3) for seed in range(4)]
+    rooms = [least_room(fluid, Allocator.parse(name)) for fluid in fluids for name in NAMES]
+    assert min(rooms) == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "releases", "ports"),
+    [
+        ("cbf0:1:3:1", True, 2),
+        *((name, r, 1) for r in (False, True) for name in PORTFOLIOS["best-ratio", r].mix),
+    ],
+)
+def test_the_delay_bound_holds_on_every_small_full_fluid(name, releases, ports, monkeypatch):
+    monkeypatch.setattr(rounding, "solve_lp", lambda *_: None)
+    allocator = Allocator.parse(name)
+    assert min(least_room(f, allocator) for f in every_full_fluid(allocator, releases, ports, 3, 2)) == 0
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -70,7 +46,7 @@ def test_a_late_release_does_not_hold_up_a_long_block(name):
     assert {"block-violation", "cbf-delay"} <= {claim.name for claim in result.claims}
 
 
-@pytest.mark.parametrize(("release", "guarantee"), [(0, Fraction(58, 19)), (3, Fraction(39, 11))])
+@pytest.mark.parametrize(("release", "guarantee"), [(0, Fraction(58, 21)), (3, Fraction(16, 5))])
 def test_best_ratio_runs_the_best_mix(release, guarantee):
     for seed in range(4):
         instance = random_instance(seed, coflows=3, flows=2, size=2, release=release)

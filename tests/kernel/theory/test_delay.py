@@ -1,6 +1,7 @@
 """The delay functions have the shape that the constant rule takes for granted, and the stated values."""
 
 from fractions import Fraction
+from itertools import pairwise, product
 
 import pytest
 from hypothesis import given, settings
@@ -18,6 +19,14 @@ names = st.one_of(
     st.builds("ckbf:{}:{}:{}".format, st.integers(2, 9), st.integers(1, 15), st.integers(0, 25)),
     st.builds("cbf1:{}:{}".format, st.integers(1, 9), st.integers(0, 25)),
     st.builds("ckbf1:{}:{}:{}".format, st.integers(1, 9), st.integers(1, 15), st.integers(0, 25)),
+    st.builds("cbf0:{}:{}".format, st.integers(1, 9), st.integers(1, 25)),
+    st.builds(
+        "ckbf0:{}:{}:{}:{}".format,
+        st.integers(1, 9),
+        st.integers(1, 15),
+        st.integers(6, 25),
+        st.integers(1, 5),
+    ),
 )
 
 
@@ -44,17 +53,16 @@ def test_every_function_is_piecewise_affine_and_repeats(name, releases):
 
 @pytest.mark.parametrize("releases", [False, True])
 def test_the_sharp_delay_is_the_end_of_a_block_after_the_longest_waits(releases):
-    for period in range(1, 6):
-        for prefix in range(4):
-            for first in range(1, 9):
-                allocator = Allocator("ckbf1" if prefix else "cbf1", period, prefix, first)
-                small = end = prefix + (max(prefix - 1, 0) if releases else 0)
-                low = 0
-                for high in range(first, 40, period):
-                    end = max(end, high - 1 if releases else 0) + high - low + 1
-                    for x in (max(1, low + Fraction(1, 100)), Fraction(high)):
-                        assert delay(allocator, x, 0, releases) == (small if x < prefix + 1 else end)
-                    low = high
+    for period, prefix, first in product(range(1, 5), range(4), range(1, 7)):
+        stem = "ckbf" if prefix else "cbf"
+        for family, lead in [(f"{stem}1", 0), *((f"{stem}0", lead) for lead in range(first))]:
+            allocator = Allocator(family, period, prefix, first, lead)
+            small = end = prefix + (max(prefix - 1, 0) if releases else 0)
+            for low, high in pairwise(sorted({0, lead, *range(first, 20, period)})):
+                exact = family.endswith("0") and high == first
+                end = max(end, high - 1 if releases else 0) + high - low + (not exact)
+                for x in (max(1, low + Fraction(1, 100)), Fraction(high)):
+                    assert delay(allocator, x, 0, releases) == (small if x < prefix + 1 else end)
 
 
 @pytest.mark.parametrize("releases", [False, True])
@@ -74,7 +82,23 @@ def test_the_papers_ckbf_has_no_bound_with_release_dates():
 
 
 @pytest.mark.parametrize(
-    "name", ["cbf", "cbf:1", "cbf:06", "cbf1:2", "cbf1:0:1", "ckbf1:2:0:1", "greedy:1", ""]
+    "name",
+    [
+        "cbf",
+        "cbf:1",
+        "cbf:06",
+        "cbf1:2",
+        "cbf1:0:1",
+        "ckbf1:2:0:1",
+        "greedy:1",
+        "",
+        "cbf0:2",
+        "cbf0:2:0",
+        "cbf0:2:3:0",
+        "cbf0:2:3:3",
+        "ckbf0:2:0:3",
+        "cbf0:2:4:1:1",
+    ],
 )
 def test_bad_names(name):
     with pytest.raises(InputError, match="is no allocator"):
