@@ -1,12 +1,22 @@
 """``coflowcert theorems``."""
 
 import argparse
+from collections.abc import Mapping
 from dataclasses import replace
 
 from coflowcert.certificate.result import Result
 from coflowcert.cli.output import add_output_options, finish, require_writable
+from coflowcert.kernel.theory.references import COQ_THEOREMS
 from coflowcert.model.numbers import readable
 from coflowcert.theory import theorems
+
+_BASES = {
+    "machine-checked": "a Coq theorem proves the figure with no lemma assumed; this command does not run Coq",
+    "arithmetic": "the kernel checked the arithmetic, given lemmas that are proved in prose",
+    "example": "the kernel checked one example, and that settles it",
+    "tested": "the kernel checked some instances only",
+    "cited": "it rests on a result that the paper quotes",
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,15 +32,38 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _table(result: Result) -> list[str]:
-    """One line for each row. What a row assumes is numbered, and listed below."""
+    """One line for each row. Its lemmas and its repair are numbered, and listed below."""
     rows = result.details["results"]
     lemmas = list(dict.fromkeys(lemma for row in rows for lemma in row["assumes"]))
-    cells = [("id", "status", "value", "assumes", "statement")]
+    repairs = list(dict.fromkeys(row["repair"] for row in rows if row["repair"]))
+    cells = [("id", "status", "value", "basis", "paper", "assumes", "repair", "statement")]
     for row in rows:
-        numbers = " ".join(map(str, sorted(lemmas.index(lemma) + 1 for lemma in row["assumes"])))
         value = "" if row["value"] is None else readable(row["value"])
-        cells.append((row["id"], row["status"], value, numbers, row["statement"]))
+        assumes = " ".join(map(str, sorted(lemmas.index(lemma) + 1 for lemma in row["assumes"])))
+        repair = f"R{repairs.index(row['repair']) + 1}" if row["repair"] else ""
+        paper = row["paper"] or "ours"
+        cells.append(
+            (row["id"], row["status"], value, row["basis"], paper, assumes, repair, row["statement"])
+        )
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
-    listed = (f"{number:3}  {lemma}" for number, lemma in enumerate(lemmas, 1))
-    return [*lines, *(["assumed, and not checked by the kernel:", *listed] if lemmas else [])]
+    return [
+        *("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells),
+        *_section(
+            "basis:", {basis: _BASES[basis] for basis in _BASES if any(r["basis"] == basis for r in rows)}
+        ),
+        *_section("Coq theorems:", {row["id"]: _coq_theorem(row) for row in rows if row["coq"]}),
+        *_section(
+            "assumed, and not checked by the kernel:", {str(n): text for n, text in enumerate(lemmas, 1)}
+        ),
+        *_section("where we repaired a step:", {f"R{n}": text for n, text in enumerate(repairs, 1)}),
+    ]
+
+
+def _coq_theorem(row: Mapping[str, str]) -> str:
+    corollary = COQ_THEOREMS[row["id"]].corollary
+    return row["coq"] + ", a corollary of our lower figure; it is not about this row's allocators" * corollary
+
+
+def _section(title: str, entries: Mapping[str, str]) -> list[str]:
+    width = max(map(len, entries), default=0)
+    return [title, *(f"  {key:{width}}  {text}" for key, text in entries.items())] if entries else []

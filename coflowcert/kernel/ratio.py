@@ -38,9 +38,24 @@ def check_ratio(claim: Node, facts: Facts) -> Finding:
         previous, lower = formula, value
     facts.guarantee = guarantee
     values["chain"] = [{"term": formula, "value": value} for formula, value in chain]
-    return Finding(
-        "ratio", f"cost ≤ {readable(guarantee)} × bound", {"guarantee": guarantee, **values}, tuple(steps)
-    )
+    steps += _since_release(facts, cost, bound)
+    statement = _of_this_schedule(facts, f"cost ≤ {readable(guarantee)} × bound")
+    return Finding("ratio", statement, {"guarantee": guarantee, **values}, tuple(steps))
+
+
+def _of_this_schedule(facts: Facts, inequality: str) -> str:
+    counted = ", both counted from time 0 and not since release" * facts.instance.has_releases
+    return f"this schedule's {inequality}{counted}"
+
+
+def _since_release(facts: Facts, cost: Fraction, bound: Fraction) -> list[str]:
+    """Late releases bring any ratio from time 0 close to 1, so the other ratio is given beside it."""
+    if not facts.instance.has_releases:
+        return []
+    before = facts.demand.weighted(facts.instance.release.tolist())
+    if bound <= before:
+        return ["since release, this bound gives no ratio"]
+    return [f"since release, cost ÷ this bound = {readable((cost - before) / (bound - before))}"]
 
 
 def _framework(
@@ -77,4 +92,5 @@ def check_asymptotic(claim: Node, facts: Facts) -> Finding:
     if facts.guarantee is None:
         claim.fail("needs an earlier ratio claim")
     claim.require(facts.guarantee <= 2 + epsilon, f"the guarantee {written(facts.guarantee)} exceeds 2 + ε")
-    return Finding("asymptotic", f"cost ≤ (2 + ε) × bound for ε = {readable(epsilon)}", {"epsilon": epsilon})
+    statement = _of_this_schedule(facts, f"cost ≤ (2 + ε) × bound for ε = {readable(epsilon)}")
+    return Finding("asymptotic", statement, {"epsilon": epsilon})

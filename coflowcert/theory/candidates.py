@@ -10,7 +10,8 @@ from coflowcert.model.errors import InputError
 from coflowcert.theory.piecewise import OwnDelay, PiecewiseDelay, linear_delay, piecewise_delay
 
 FAMILIES = ("paper", "all")
-_PERIODS, _PREFIXES, _OFFSETS = range(1, 9), range(5), range(13)
+_PERIODS, _PREFIXES, _OFFSETS, _LEADS = range(1, 9), range(5), range(13), range(2)
+"""The search space: τ, b, λ and κ. It reaches well past the values that the best mixes use."""
 
 
 class AllocatorDelay:
@@ -48,15 +49,17 @@ def candidate(given: str | PiecewiseDelay, releases: bool) -> Candidate:
 
 
 def family_members(families: str, releases: bool) -> Iterator[str]:
-    """The search space: τ ≤ 8, b ≤ 4 and λ ≤ 12, in the paper's families or in all of ours."""
+    """The search space, in the paper's families or in all of ours.
+
+    ``cbf1`` is left out, since ``cbf0`` with the same numbers is never later. A lead κ is tried only with
+    release dates, where it fills slots in which the exact block would wait anyway.
+    """
     if families not in FAMILIES:
         raise InputError(f"the families to search are {' or '.join(FAMILIES)}")
-    pool = [Allocator("greedy")]
+    yield "greedy"
     for period, prefix, offset in product(_PERIODS, _PREFIXES, (None, *_OFFSETS)):
-        if period > 1:
-            pool.append(Allocator("ckbf" if prefix else "cbf", period, prefix, offset))
-        if offset:
-            pool.append(Allocator("ckbf1" if prefix else "cbf1", period, prefix, offset))
-    for allocator in pool:
-        if (allocator.violation == 2 or families == "all") and (allocator.handles_releases or not releases):
-            yield str(allocator)
+        if period > 1 and not (prefix and releases):
+            yield str(Allocator("ckbf" if prefix else "cbf", period, prefix, offset))
+        if offset and families == "all":
+            for lead in _LEADS[: offset if releases else 1]:
+                yield str(Allocator("ckbf0" if prefix else "cbf0", period, prefix, offset, lead))

@@ -52,6 +52,8 @@ def constant(
     result = certify(None, [witness])
     proved, confirmed = result.claims[0].values, cross_check(functions, mix, releases)
 
+    reason += ", if allocators with the assumed delays exist" * bool(proved["assumptions"])
+    reason += "; costs are counted from time 0" * releases
     weights = {function.name: mix.weights[i] for i, function in enumerate(functions) if i in mix.weights}
     for entry in given:  # the user's own allocators are all listed, as they were spelt
         name = candidate(entry, releases).name

@@ -14,6 +14,7 @@ from coflowcert.theory.mixing import Mix, inequality
 from coflowcert.theory.piecewise import OwnDelay
 
 _EFFORT = 30_000_000
+"""Z3's own steps for one question: some seconds, and far more than any row of ``theorems`` takes."""
 _PRELUDE = """
 (declare-const x Real) (declare-const r Real) (declare-const up Int)
 (assert (and (<= x up) (< (- up 1) x) (<= 1 x) (<= 0 r) (<= r (- x 1))))
@@ -57,7 +58,7 @@ def _formula(function: Candidate, releases: bool) -> str:
     if not allocator.uses_blocks:
         return "(+ r (* 2 x) (- 1))"
     small = 2 * allocator.prefix - 1 if releases and allocator.prefix else allocator.prefix
-    blocks = _sharp(allocator, small, releases) if allocator.violation == 1 else _cbf(allocator, releases)
+    blocks = _cbf(allocator, releases) if allocator.is_the_papers else _sharp(allocator, small, releases)
     return f"(ite (< x {allocator.prefix + 1}) {small}.0 (+ 0.0 {blocks}))"
 
 
@@ -72,14 +73,15 @@ def _cbf(allocator: Allocator, releases: bool) -> str:
 
 
 def _sharp(allocator: Allocator, small: int, releases: bool) -> str:
-    """The latest of: all blocks in a row, and all from the first or the second one's longest wait."""
-    period, first = allocator.period, allocator.offset or allocator.period
+    """The latest of: all blocks in a row, and all from the longest wait of one of the first three on."""
+    period, lead, first = allocator.period, allocator.lead, allocator.offset or allocator.period
+    lead_slots, first_slots = lead + (lead > 0), first - lead + (not allocator.has_exact_block)
     steps = f"(* {period + 1} (later 0 (div (- (+ up {period - 1}) {first}) {period})))"
-    in_a_row = f"(+ {small + first + 1} {steps})"
-    if not releases:
-        return in_a_row
-    waits = f"(later (+ {2 * first} {steps}) (ite (> up {first}) (+ {first + period - 1} {steps}) 0))"
-    return f"(later {in_a_row} {waits})"
+    after_lead = f"(ite (> up {lead}) (+ {first_slots} {steps}) 0)"
+    latest = f"(+ {max(small, lead - 1 if releases else 0) + lead_slots} {after_lead})"
+    for begin, wait, slots in ((lead, first - 1, after_lead), (first, first + period - 1, steps)) * releases:
+        latest = f"(later {latest} (ite (> up {begin}) (+ {wait} {slots}) 0))"
+    return latest
 
 
 def _own_formula(function: OwnDelay) -> str:

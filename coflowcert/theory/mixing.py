@@ -17,6 +17,11 @@ from coflowcert.theory.candidates import Candidate
 _BREAKPOINTS = 150_000
 """Breakpoints × functions of one mix: a little under what the kernel's allowance of work pays for."""
 _BATCH = 12
+"""Rows, and columns, added in one round. Z3's exact simplex is quick only while the program is small."""
+_LOOK_AHEAD = 4
+"""Past this many times the first failure's x, failures mostly repeat it, and the next mix mends them too."""
+_GLANCE = _BREAKPOINTS // 50
+"""Of a mix with too many breakpoints, this many are still tried: a failure there leads on to another mix."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +119,7 @@ def _failures(
         excess = [sum(w * p.delay(f) for w, f in used) - mix.a * p.on_a - mix.b * p.on_b for p in places]
         if max(excess) > 0:
             found.append(places[excess.index(max(excess))])
-        if len(found) == _BATCH or (found and x > 4 * found[0].on_a + _BATCH):
+        if len(found) == _BATCH or (found and x > _LOOK_AHEAD * found[0].on_a + _BATCH):
             break
     return found
 
@@ -125,8 +130,8 @@ def _breakpoints(functions: Sequence[Candidate], thorough: bool) -> Iterator[Fra
     end = max(function.start for function in functions) + (lcm(*periods) if thorough else max(periods))
     parts = sorted({part for function in functions for part in function.breaks})
     too_many = end * len(parts) * len(functions) > _BREAKPOINTS
-    for whole in range(1, (_BREAKPOINTS // 50 // len(parts) // len(functions) if too_many else end) + 1):
+    for whole in range(1, (_GLANCE // len(parts) // len(functions) if too_many else end) + 1):
         yield from (whole + part for part in parts)
-    if too_many and thorough:  # an early failure would have led on to another mix
+    if too_many and thorough:
         names = ", ".join(function.name for function in functions)
         raise LimitError(f"a mix of {names} repeats only from x = {end} on: too many breakpoints to check")

@@ -1,13 +1,16 @@
 """Witnesses for the rows that state a ratio. No constant is written down here: each is solved for."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from coflowcert.certificate.document import Claim
+from coflowcert.kernel.theory.ratios import ONLINE_OVERHEAD
+from coflowcert.paper.portfolios import named_portfolio
+from coflowcert.theory.candidates import Candidate
 from coflowcert.theory.constants import candidates, constant_member
 from coflowcert.theory.crosscheck import cross_check
-from coflowcert.theory.mixing import best_mix
+from coflowcert.theory.mixing import Mix, best_mix
 
-_ONLINE_OVERHEAD = 8
 _PROBLEMS = (  # ids, allocators, whether with release dates, the families to search
     ("no-release online", "greedy cbf:6", False, None),
     ("release", "greedy cbf:4", True, None),
@@ -26,8 +29,17 @@ def ratio_rows(ids: Sequence[str]) -> Iterator[tuple[Claim, bool]]:
         if wanted := [name for name in names.split() if name in ids]:
             functions = candidates(allocators.split(), releases, search)
             mix = best_mix(functions, releases)
+            if search == "all":
+                mix = _with_best_ratios_weights(mix, functions, releases)
             witness = constant_member(functions, mix, releases)
             confirmed = cross_check(functions, mix, releases)
             for name in wanted:
-                value = mix.ratio + _ONLINE_OVERHEAD * (name == "online")
+                value = mix.ratio + ONLINE_OVERHEAD * (name == "online")
                 yield {"id": name, "value": value, "constant": witness}, confirmed
+
+
+def _with_best_ratios_weights(mix: Mix, functions: Sequence[Candidate], releases: bool) -> Mix:
+    """Several mixes may tie. If the one that ``best-ratio`` runs is among them, the row shows that one."""
+    run = named_portfolio("best-ratio", releases)
+    weights = {column: run.mix[f.name] for column, f in enumerate(functions) if f.name in run.mix}
+    return replace(mix, weights=weights, a=run.a, b=run.b) if run.constant == mix.ratio else mix

@@ -21,6 +21,7 @@ from coflowcert.model.schedule import Schedule
 
 _HALF = Fraction(1, 2)
 _TIMETABLES = 16
+"""Enough seeds to draw several timetables with a solution, and several without."""
 _FLUID = ("deadlines", "deadlines-infeasible")
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from coflowcert.certificate.checking import certify
 from coflowcert.certificate.result import Result
+from coflowcert.jit.compiled import TINY_FLOWS, working_on
 from coflowcert.kernel.theory.theorem import ROWS
 from coflowcert.model.errors import InputError
 from coflowcert.model.names import shown
@@ -17,8 +18,10 @@ def theorems(ids: Iterable[str] = ()) -> Result:
 
     ``ids`` picks rows; by default there are all. ``details["results"]`` lists each row's ``id``, ``status``
     (``proved``, ``refuted``, ``tested`` or ``cited``), ``value`` (None where the statement has no single
-    number), ``assumes`` and ``statement``. The verdict is ``verified`` also where a row is ``refuted``:
-    the refutation is what was checked.
+    number), ``assumes`` and ``statement``. ``basis`` says what the row rests on: ``machine-checked`` (by
+    the theorem named in ``coq``; Coq is not run here), ``arithmetic`` (given lemmas in prose), ``example``,
+    ``tested`` or ``cited``. ``paper`` is the paper's number for it, and ``repair`` says what we changed.
+    The verdict is ``verified`` also where a row is ``refuted``: the refutation is what was checked.
 
     Raises
     ------
@@ -31,7 +34,8 @@ def theorems(ids: Iterable[str] = ()) -> Result:
     if unknown := [name for name in wanted if name not in ROWS]:
         raise InputError(f"{shown(unknown[0])} is no row: expected one of {', '.join(ROWS)}")
     ratios = list(ratio_rows(wanted))
-    rows = {row["id"]: row for row in (*(row for row, _ in ratios), *step_rows(wanted))}
+    with working_on(TINY_FLOWS):  # as all the witnesses' instances are
+        rows = {row["id"]: row for row in (*(row for row, _ in ratios), *step_rows(wanted))}
     result = certify(None, [{"name": "theorem", **rows[name]} for name in wanted])
     results = [{**claim.values, "statement": claim.statement.partition(": ")[2]} for claim in result.claims]
     if not ratios:

@@ -1,5 +1,9 @@
-"""Writing SMT-LIB terms and reading Z3's numbers. Text is much faster to build than Z3's Python objects."""
+"""Writing SMT-LIB terms and reading Z3's numbers. Text is much faster to build than Z3's Python objects.
 
+Each call has a Z3 context of its own, so threads share nothing.
+"""
+
+import threading
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
@@ -21,10 +25,16 @@ def script(variables: Sequence[str], assertions: Iterable[str]) -> str:
     return "\n".join([*declarations, *(f"(assert {assertion})" for assertion in assertions)])
 
 
+def _takes_ctrl_c() -> bool:
+    """Z3 swaps the whole process's SIGINT handler while it works. Only the main thread may let it."""
+    return threading.current_thread() is threading.main_thread()
+
+
 def minimise(variables: Sequence[str], assertions: Iterable[str], objective: str) -> list[Fraction]:
     """An exact optimum of a linear program that has one."""
     context = z3.Context()
     optimiser = z3.Optimize(ctx=context)
+    optimiser.set(ctrl_c=_takes_ctrl_c())
     optimiser.from_string(f"{script(variables, assertions)}\n(minimize {objective})")
     if (answer := optimiser.check()) == z3.unknown:
         raise KeyboardInterrupt  # with no limit set, Z3 gives up on a linear program only for Ctrl-C
@@ -37,7 +47,7 @@ def minimise(variables: Sequence[str], assertions: Iterable[str], objective: str
 def satisfiable(text: str, effort: int) -> bool | None:
     """None if Z3 cannot tell within ``effort``, which counts its own steps and not time."""
     solver = z3.Solver(ctx=z3.Context())
-    solver.set(rlimit=effort)
+    solver.set(rlimit=effort, ctrl_c=_takes_ctrl_c())
     solver.from_string(text)
     if (answer := solver.check()) == z3.unknown and "keyboard" in solver.reason_unknown():
         raise KeyboardInterrupt

@@ -1,4 +1,5 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil
@@ -8,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coflowcert import InputError, check
-from coflowcert.theory import Piece, PiecewiseDelay, Repeat, constant, crosscheck, mixing
+from coflowcert.theory import Piece, PiecewiseDelay, Repeat, constant, crosscheck, mixing, terms
 from coflowcert.theory.constants import candidates
 
 
@@ -23,6 +24,11 @@ from coflowcert.theory.constants import candidates
         ("linear:2.0:-1 linear:4/3:31/6", "140/41", {"linear:2.0:-1": "23/41", "linear:4/3:31/6": "18/41"}),
         ("greedy linear:3:0", "4", {"greedy": "1", "linear:3:0": "0"}),
         ("cbf1:1:1 --releases", "4", {"cbf1:1:1": "1"}),
+        (
+            "greedy cbf0:3:2 cbf0:3:3 cbf0:3:4",
+            "14/5",
+            {"greedy": "1/10"} | {f"cbf0:3:{n}": "3/10" for n in (2, 3, 4)},
+        ),
         ("cbf:999999999999", None, {"cbf:999999999999": "1"}),
     ],
 )
@@ -48,7 +54,7 @@ def test_claims(cli, tmp_path, claim, code):
         ("--families paper", "3584/1061"),
         ("--families paper --releases", "109/25"),
         ("--families paper --releases linear:2:1", "109/28"),
-        ("--releases", "39/11"),
+        ("--releases", "16/5"),
     ],
 )
 def test_search(cli, words, ratio):
@@ -111,7 +117,9 @@ def test_the_mix_holds_at_sampled_points_and_z3_agrees(parts, releases):
     assert result.details["z3"] == "confirmed"
 
 
-@pytest.mark.parametrize("name", ["cbf:3:7", "cbf:5", "cbf1:4:1", "cbf1:2:6", "ckbf1:3:2:2", "ckbf1:5:3:1"])
+@pytest.mark.parametrize(
+    "name", ["cbf:3:7", "cbf:5", "cbf1:4:1", "ckbf1:3:2:2", "cbf0:2:6", "cbf0:2:3:1", "ckbf0:5:3:4:3"]
+)
 @pytest.mark.parametrize("releases", [False, True])
 @pytest.mark.parametrize("change", [Fraction(-1, 10**9), Fraction(1, 10**9)])
 def test_z3_notices_a_constant_that_is_slightly_off(name, releases, change):
@@ -120,6 +128,15 @@ def test_z3_notices_a_constant_that_is_slightly_off(name, releases, change):
     assert crosscheck.cross_check(functions, mix, releases)
     with pytest.raises(RuntimeError, match="Z3 contradicts"):
         crosscheck.cross_check(functions, replace(mix, a=mix.a + change), releases)
+
+
+def test_threads_share_nothing_and_leave_ctrl_c_to_the_main_thread(monkeypatch):
+    asked, real = [], terms._takes_ctrl_c
+    monkeypatch.setattr(terms, "_takes_ctrl_c", lambda: asked.append(real()) or asked[-1])
+    with ThreadPoolExecutor(3) as pool:
+        results = list(pool.map(constant, [["greedy", "cbf:6"], ["greedy"], ["greedy", "cbf:6"]]))
+    assert [str(result.details["constant"]) for result in results] == ["140/41", "4", "140/41"]
+    assert (set(asked), real()) == ({False}, True)
 
 
 def test_when_z3_gives_up_the_proof_stands_and_says_so(monkeypatch):

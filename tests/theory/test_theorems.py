@@ -20,9 +20,9 @@ EXPECTED = {
     "online": ("cited", "468/41"),
     "paper-families": ("proved", "3584/1061"),
     "paper-families-release": ("proved", "109/25"),
-    "best": ("proved", "58/19"),
-    "best-release": ("proved", "39/11"),
-    "best-gap": ("proved", "39/11"),
+    "best": ("proved", "58/21"),
+    "best-release": ("proved", "16/5"),
+    "best-gap": ("proved", "16/5"),
     "asymptotic": ("proved", "2"),
     "asymptotic-quote": ("refuted", "18"),
     "cbf-average": ("proved", None),
@@ -49,7 +49,16 @@ def test_the_table_and_its_certificate_with_no_solver(tmp_path):
     assert (out["verdict"], out["z3"]) == ("verified", "confirmed")
     assumes = {row["id"]: row["assumes"] for row in out["results"]}
     assert "the 2C + 1 existence lemma" in assumes["gap"]
-    assert assumes["best-gap"] == ["the deadline lemma", "Greedy's bound", "the +1 block bound"]
+    assert assumes["best-gap"] == ["the deadline lemma", "the exact block bound"]
+    rows = {row["id"]: row for row in out["results"]}
+    assert [
+        (rows[name]["basis"], rows[name]["paper"]) for name in ("cbf-average", "existence", "lp-d-prime")
+    ] == [
+        ("arithmetic", "Theorem 7"),
+        ("tested", "Lemma 21"),
+        ("example", "Section 6.4"),
+    ]
+    assert all(row["repair"] for row in rows.values() if row["status"] == "refuted")
 
     result.save(tmp_path / "t.json")
     command = [sys.executable, "-c", WITHOUT_SOLVERS, "check", tmp_path / "t.json", "--json"]
@@ -61,10 +70,9 @@ def test_the_table_and_its_certificate_with_no_solver(tmp_path):
 def test_chosen_rows_as_a_table(cli):
     code, out, _ = cli("theorems", "lp-d-prime", "online", "online")
     assert code == 0
-    assert [line.split()[:3] for line in out.splitlines()[2:4]] == [
-        ["lp-d-prime", "refuted", "10"],
-        ["online", "cited", "468/41"],
-    ]
+    rows = [line.split()[:3] for line in out.splitlines() if line.startswith(("lp-d-prime", "online"))]
+    assert rows == [["lp-d-prime", "refuted", "10"], ["online", "cited", "468/41"]]
+    assert "R1  the cost row of LP D′" in out
     assert "Khuller" in out
 
 

@@ -7,6 +7,7 @@ Let g = Σ λ_i·f_i, with weights λ ≥ 0 that add up to 1. If a, b ≥ 0 and
 then the cheapest of the allocators' schedules costs at most (2a + b)·OPT. Without release dates r = b = 0.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
@@ -19,6 +20,8 @@ from coflowcert.model.numbers import readable, written
 
 _SIDES = {"below": -1, "at": 0, "above": 1}
 _LISTED = 12
+"""A sentence names up to this many allocators, and counts more."""
+NOT_THE_INSTANCE = "this says nothing of the certificate's own instance or schedule"
 _DEADLINES = "the deadline lemma"
 _LEMMAS = {
     "greedy": "Greedy's bound",
@@ -27,6 +30,8 @@ _LEMMAS = {
     "ckbf": "CKBF's bound",
     "cbf1": "the +1 block bound",
     "ckbf1": "the +1 block bound",
+    "cbf0": "the exact block bound",
+    "ckbf0": "the exact block bound",
 }
 
 
@@ -46,18 +51,31 @@ class Constant:
         return [f.name for f in self.functions if f.allocator is None and f.name in self.mix]
 
     @property
+    def setting(self) -> str:
+        return (
+            "with release dates and costs counted from time 0" if self.releases else "without release dates"
+        )
+
+    @property
     def lemmas(self) -> list[str]:
         """What turns the checked inequality into a ratio. These are proved on paper, not by the kernel."""
         used = [_LEMMAS[f.allocator.family] for f in self.functions if f.allocator and f.name in self.mix]
         return list(dict.fromkeys([_DEADLINES, *used]))
 
 
+def listed(names: Collection[str]) -> str:
+    return ", ".join(names) if len(names) <= _LISTED else f"the {len(names)} listed allocators"
+
+
 def check_constant(claim: Node, facts: Facts) -> Finding:
     found = proved_constant(claim, facts.meter)
-    setting = "with" if found.releases else "without"
-    statement = f"{setting} release dates, the framework gives the ratio {readable(found.value)}"
+    statement = (
+        f"{found.setting}, the framework gives the ratio {readable(found.value)} for {listed(found.mix)}"
+    )
+    statement += ", if allocators with the assumed delays exist" * bool(found.assumptions)
     steps = [*found.steps, f"given {', '.join(found.lemmas)}"]
     steps += [f"assumed, not checked: some allocator has the delay {name}" for name in found.assumptions]
+    steps += [NOT_THE_INSTANCE] * facts.has_instance
     values: dict[str, object] = {
         "constant": found.value,
         "mix": found.mix,
@@ -102,8 +120,7 @@ def proved_constant(claim: Node, meter: Meter) -> Constant:
     ]
     if (dual := claim.optional("dual")) is not None:
         witness = _require_optimal(dual, functions, value, releases, meter)
-        names = ", ".join(f.name for f in functions) if len(functions) <= _LISTED else None
-        steps += [f"no mix of {names or f'the {len(functions)} listed allocators'} does better", witness]
+        steps += [f"no mix of {listed([f.name for f in functions])} does better in this framework", witness]
     return Constant(value, releases, functions, {f.name: w for w, f in mix}, dual is not None, tuple(steps))
 
 

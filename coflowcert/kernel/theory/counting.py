@@ -37,8 +37,8 @@ def _rounding_count(claim: Node, meter: Meter) -> Row:
         f"with k = {threshold} the rounding LP has no more rows than variables, "
         f"and a block overflows by at most {threshold - 2}"
     )
-    step = f"a feasible point has {rows} of each, so the paper's step that moves a row away is needed"
-    return Row("proved", Fraction(threshold - 2), statement, (), (step,))
+    step = f"a feasible point has {rows} of each, so the count alone does not give fewer rows than variables"
+    return Row("proved", Fraction(threshold - 2), statement, ("the two counting lemmas",), (step,))
 
 
 def _interval_lp(claim: Node, meter: Meter) -> Row:
@@ -56,7 +56,7 @@ def _interval_lp(claim: Node, meter: Meter) -> Row:
             times.append(time)
     value = sum((min(times[i], size) - times[i - 1]) * (times[i + 1] - 1) for i in range(1, len(times) - 1))
     claim.require(value > growth * size, "the LP's value is within 1 + ε of the optimum")
-    statement = "the value of LP D′ can exceed (1 + ε)·OPT"
+    statement = "the value of LP D′ as printed can exceed (1 + ε)·OPT"
     step = (
         f"one flow of size {size} costs {size}; with ε = {written(growth - 1)} the LP gives {written(value)}"
     )

@@ -1,5 +1,7 @@
 """Rows on the constructions of the paper's appendix."""
 
+from collections import Counter
+from collections.abc import Sequence
 from itertools import product
 
 from coflowcert.kernel.deadlines import FeasibleDeadlines
@@ -7,9 +9,30 @@ from coflowcert.kernel.exact.slotted import DeadlinesMet, Existence, NoSchedule
 from coflowcert.kernel.reader import Node
 from coflowcert.kernel.theory.parts import verify_part
 from coflowcert.kernel.theory.row import Row, RowRule
-from coflowcert.kernel.work import PYTHON_STEP, Meter
+from coflowcert.kernel.work import PYTHON_STEP, Meter, require_within
+from coflowcert.model.instance import Instance
+from coflowcert.model.integers import group_sums
 
 _HOURS = (1, 2, 3)
+_MOST_MEETINGS = 10
+"""Every choice of their hours is tried, and 3¹⁰ choices take a fraction of a second."""
+
+
+def _different(instances: Sequence[Instance], meter: Meter) -> int:
+    """How many of the instances differ for certain. Names, order and weights do not count."""
+    shapes = set()
+    for instance in instances:
+        meter.spend_fractions(instance.flow_count, 200)
+        loads = (
+            group_sums(side, instance.size, instance.port_count)[side]
+            for side in (instance.src, instance.dst)
+        )
+        columns = (instance.size, instance.release[instance.coflow], *loads)
+        due = (instance.deadlines[j] for j in instance.coflow.tolist())
+        shapes.add(
+            frozenset(Counter(zip(due, *(column.tolist() for column in columns), strict=True)).items())
+        )
+    return len(shapes)
 
 
 def _non_integrality(claim: Node, meter: Meter) -> Row:
@@ -28,7 +51,7 @@ def _non_integrality(claim: Node, meter: Meter) -> Row:
 
 def _np_hardness(claim: Node, meter: Meter) -> Row:
     """Each case is a timetable and its reduction. The timetable is decided here, by trying everything."""
-    answers = []
+    cases: dict[bool, list[Instance]] = {True: [], False: []}
     for case in claim["cases"].items():
         available = [set(hours.integers(1, 3).tolist()) for hours in case["available"].items()]
         pairs = [meeting.items(2) for meeting in case["meetings"].items()]
@@ -50,7 +73,8 @@ def _np_hardness(claim: Node, meter: Meter) -> Row:
         case.require(
             same and not facts.instance.has_releases, "the instance is not the timetable's reduction"
         )
-        meter.spend(10 * PYTHON_STEP * len(meetings) * 3 ** min(len(meetings), 64))
+        require_within(len(meetings), _MOST_MEETINGS, "meetings in a timetable")
+        meter.spend(10 * PYTHON_STEP * len(meetings) * 3 ** len(meetings))
         solvable = any(
             all(
                 len({(m[side], h) for m, h in zip(meetings, hours, strict=True)}) == len(hours)
@@ -60,19 +84,26 @@ def _np_hardness(claim: Node, meter: Meter) -> Row:
         )
         answer = facts.find(DeadlinesMet) if solvable else facts.find(NoSchedule)
         case.require(answer is not None, f"needs a {'deadlines-met' if solvable else 'no-schedule'} claim")
-        answers.append(solvable)
-    claim["cases"].require(set(answers) == {False, True}, "needs a timetable with a solution and one without")
-    statement = f"the reduction from timetabling keeps the answer on {len(answers)} timetables"
-    step = f"{sum(answers)} have a solution and {answers.count(False)} have none"
+        cases[solvable].append(facts.instance)
+    yes, no = (_different(cases[solvable], meter) for solvable in (True, False))
+    claim["cases"].require(yes > 0 and no > 0, "needs a timetable with a solution and one without")
+    statement = f"the reduction from timetabling keeps the answer on {yes + no} different timetables"
+    step = f"{yes} with a solution and {no} without"
     return Row("tested", None, statement, ("the NP-hardness of restricted timetabling",), (step,))
 
 
 def _existence(claim: Node, meter: Meter) -> Row:
-    parts = claim["parts"].items()
-    claim["parts"].require(len(parts) > 0, "there is no instance")
-    for part in parts:
-        verify_part(part, meter).need(part, Existence, "existence")
-    statement = f"on {len(parts)} instances with feasible deadlines C, a schedule ends each coflow by 2C + 1"
+    instances = []
+    for part in claim["parts"].items():
+        facts = verify_part(part, meter)
+        facts.need(part, Existence, "existence")
+        instances.append(facts.instance)
+    claim["parts"].require(len(instances) > 0, "there is no instance")
+    count, flows = _different(instances, meter), max(instance.flow_count for instance in instances)
+    tried = "1 instance" if count == 1 else f"{count} different instances"
+    statement = (
+        f"on {tried} of up to {flows} flows, with feasible deadlines C, a schedule ends each coflow by 2C + 1"
+    )
     return Row("tested", None, statement)
 
 

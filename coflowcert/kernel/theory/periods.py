@@ -59,7 +59,10 @@ def _asymptotic(claim: Node, meter: Meter) -> Row:
     differences = room[0], room[1] - room[0], room[2] - 2 * room[1] + room[0]
     claim.require(min(differences) >= 0, f"the delay does not stay under that line for all τ ≥ {first}")
     added = f"({written(linear)}·τ + {written(fixed)})·Σ w"
-    statement = f"for every τ ≥ {first}, also with release dates, cost ≤ (2 + 4/τ)·OPT + {added}"
+    statement = (
+        f"for every τ ≥ {first}, cbf:τ costs at most (2 + 4/τ)·OPT + {added}, "
+        "also with release dates if costs are counted from time 0"
+    )
     return Row("proved", Fraction(2), statement, ("the deadline lemma", "CBF's bound"))
 
 

@@ -1,10 +1,11 @@
 """Rows that state a ratio. Each holds a ``constant`` witness, which must be about the row's allocators."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
 from coflowcert.kernel.reader import Node
-from coflowcert.kernel.theory.constant import Constant, proved_constant
+from coflowcert.kernel.theory.constant import Constant, listed, proved_constant
 from coflowcert.kernel.theory.row import Row, RowRule
 from coflowcert.kernel.work import Meter
 from coflowcert.model.numbers import written
@@ -12,8 +13,9 @@ from coflowcert.model.numbers import written
 _MAIN = ("greedy", "cbf:6")
 _CKBF = ("greedy", "ckbf:6:1", "cbf:5:0", "cbf:5:3", "cbf:5:4", "cbf:5:6", "cbf:5:7")
 _EXISTENCE = "linear:2:1"
-_PLAIN, _RELEASED = "the ratio without release dates", "the ratio with release dates"
-_GAP = "the per-coflow LP's integrality gap"
+ONLINE_OVERHEAD = 8
+"""What Khuller et al.'s doubling scheme adds to an offline ratio."""
+_Sentence = Callable[[Constant], str]
 
 
 def _witness(claim: Node, meter: Meter, releases: bool) -> Constant:
@@ -24,48 +26,63 @@ def _witness(claim: Node, meter: Meter, releases: bool) -> Constant:
     return found
 
 
-def _printed(what: str, releases: bool, names: tuple[str, ...], ratio: str, claim: Node, meter: Meter) -> Row:
+def _ratio(found: Constant) -> str:
+    return (
+        f"{found.setting}, the cheapest of {listed(found.mix)} has a ratio of at most {written(found.value)}"
+    )
+
+
+def _gap(found: Constant) -> str:
+    return f"{found.setting}, the per-coflow LP's integrality gap is at most {written(found.value)}"
+
+
+def _printed(
+    says: _Sentence, releases: bool, names: tuple[str, ...], ratio: str, claim: Node, meter: Meter
+) -> Row:
     """The paper's own allocators give the ``ratio`` that it prints."""
     found = _witness(claim, meter, releases)
     claim.require({f.name for f in found.functions} == set(names), f"this row is about {', '.join(names)}")
     claim.require(found.value == Fraction(ratio), f"the paper prints {ratio}")
     existence = ["the 2C + 1 existence lemma"] * (_EXISTENCE in names)
-    statement = f"{what} is at most {ratio}, as printed"
-    return Row("proved", found.value, statement, (*found.lemmas, *existence), found.steps)
+    statement = f"{says(found)}, the paper's figure"
+    return Row("proved", found.value, statement, (*found.lemmas, *existence), found.steps, found.mix)
 
 
-def _best(what: str, releases: bool, paper_only: bool, claim: Node, meter: Meter) -> Row:
-    """The best mix of the listed allocators, all of which run."""
+def _best(says: _Sentence, releases: bool, paper_only: bool, claim: Node, meter: Meter) -> Row:
+    """The best mix of the listed allocators, all of which run. The certificate chooses the list."""
     found = _witness(claim, meter, releases)
     claim.require(found.optimal, "this row needs the dual witness")
     families = "the paper's families" if paper_only else "our families"
     for f in found.functions:
-        if f.allocator is None or (paper_only and f.allocator.violation != 2):
+        if f.allocator is None or (paper_only and not f.allocator.is_the_papers):
             claim.fail(f"{f.name} is not in {families}")
-    pool = f"{len(found.functions)} allocators from {families}"
-    statement = f"{what} is at most {written(found.value)}, by the best mix of {pool}"
-    return Row("proved", found.value, statement, tuple(found.lemmas), found.steps)
+    pool = listed([f.name for f in found.functions])
+    statement = f"{says(found)}; no mix of {pool} proves less, and no other allocator was compared"
+    return Row("proved", found.value, statement, tuple(found.lemmas), found.steps, found.mix)
 
 
 def _online(claim: Node, meter: Meter) -> Row:
     """The paper takes the step from an offline ratio to 8 more from Khuller et al. Nothing here checks it."""
-    offline = _no_release(claim, meter)
-    value = 8 + claim["constant"]["value"].rational()
-    statement = f"the online ratio is at most 8 + {written(value - 8)}"
-    return Row("cited", value, statement, ("Khuller et al.'s framework", *offline.assumes), offline.steps)
+    offline, ratio = _no_release(claim, meter), claim["constant"]["value"].rational()
+    statement = (
+        f"with costs counted from time 0, doubling around {listed(_MAIN)} has an online ratio of at most "
+        f"{ONLINE_OVERHEAD} + {written(ratio)}"
+    )
+    assumes = ("Khuller et al.'s framework", *offline.assumes)
+    return Row("cited", ONLINE_OVERHEAD + ratio, statement, assumes, offline.steps)
 
 
-_no_release = partial(_printed, _PLAIN, False, _MAIN, "140/41")
+_no_release = partial(_printed, _ratio, False, _MAIN, "140/41")
 
 ROWS: dict[str, RowRule] = {
     "no-release": _no_release,
-    "release": partial(_printed, _RELEASED, True, ("greedy", "cbf:4"), "109/25"),
-    "ckbf": partial(_printed, _PLAIN, False, _CKBF, "497/146"),
-    "gap": partial(_printed, _GAP, True, (_EXISTENCE, "cbf:5"), "109/28"),
+    "release": partial(_printed, _ratio, True, ("greedy", "cbf:4"), "109/25"),
+    "ckbf": partial(_printed, _ratio, False, _CKBF, "497/146"),
+    "gap": partial(_printed, _gap, True, (_EXISTENCE, "cbf:5"), "109/28"),
     "online": _online,
-    "paper-families": partial(_best, _PLAIN, False, True),
-    "paper-families-release": partial(_best, _RELEASED, True, True),
-    "best": partial(_best, _PLAIN, False, False),
-    "best-release": partial(_best, _RELEASED, True, False),
-    "best-gap": partial(_best, _GAP, True, False),
+    "paper-families": partial(_best, _ratio, False, True),
+    "paper-families-release": partial(_best, _ratio, True, True),
+    "best": partial(_best, _ratio, False, False),
+    "best-release": partial(_best, _ratio, True, False),
+    "best-gap": partial(_best, _gap, True, False),
 }

@@ -1,6 +1,6 @@
 """One row of the table of theorems."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -18,6 +18,8 @@ class Row:
     statement: str
     assumes: tuple[str, ...] = ()
     steps: tuple[str, ...] = ()
+    mix: Mapping[str, Fraction] | None = None
+    """The allocators' weights, if the row states a ratio."""
 
 
 RowRule = Callable[[Node, Meter], Row]

@@ -7,7 +7,9 @@ certificate cannot attach a name to something else.
 from coflowcert.kernel.facts import Facts, Finding
 from coflowcert.kernel.reader import Node
 from coflowcert.kernel.theory import counting, gadgets, periods, ratios, stretch_steps
-from coflowcert.kernel.theory.row import RowRule
+from coflowcert.kernel.theory.constant import NOT_THE_INSTANCE
+from coflowcert.kernel.theory.references import COQ_THEOREMS, REFERENCES, CoqTheorem
+from coflowcert.kernel.theory.row import Row, RowRule
 from coflowcert.model.numbers import written
 
 ROWS: dict[str, RowRule] = {
@@ -27,7 +29,37 @@ def check_theorem(claim: Node, facts: Facts) -> Finding:
             claim["value"].rational() == row.value, f"the witness gives {written(row.value)}"
         )
     facts.record(claim, row, name)
-    steps = (*row.steps, f"given {', '.join(row.assumes)}") if row.assumes else row.steps
-    values = {"id": name, "status": row.status, "value": row.value, "assumes": row.assumes}
+    reference, coq = REFERENCES[name], COQ_THEOREMS.get(name)
+    coq = coq if coq is not None and coq.value == row.value else None
+    steps = [*row.steps, *([f"given {', '.join(row.assumes)}"] if row.assumes else [])]
+    steps += [] if reference.paper is None else [f"in the paper: {reference.paper}"]
+    steps += [] if reference.repair is None else [f"repaired: {reference.repair}"]
+    steps += [] if coq is None else [_coq_step(coq)]
+    steps += [NOT_THE_INSTANCE] * facts.has_instance
+    values = {
+        "id": name,
+        "status": row.status,
+        "value": row.value,
+        "assumes": row.assumes,
+        "basis": _basis(row) if coq is None else "machine-checked",
+        "coq": None if coq is None else coq.name,
+        "paper": reference.paper,
+        "repair": reference.repair,
+        **({} if row.mix is None else {"mix": row.mix}),
+    }
     failure = "the printed step fails: " if row.status == "refuted" else ""
-    return Finding("theorem", f"{name}, {row.status}: {failure}{row.statement}", values, steps)
+    return Finding("theorem", f"{name}, {row.status}: {failure}{row.statement}", values, tuple(steps))
+
+
+def _basis(row: Row) -> str:
+    """What a row rests on, if not on Coq."""
+    if row.status in ("tested", "cited"):
+        return row.status
+    return "arithmetic" if row.assumes else "example"
+
+
+def _coq_step(coq: CoqTheorem) -> str:
+    how = (
+        "as a corollary of our lower one, not for these allocators" if coq.corollary else "assuming no lemma"
+    )
+    return f"Coq's {coq.name} proves the figure {written(coq.value)}, {how}; this check did not run Coq"

@@ -109,6 +109,36 @@ def test_an_optimum_that_keeps_its_flows_together_refutes_nothing():
     assert "some θ meets" in reason(altered("lp-d-deadlines", ["part", "claims", 0, "point"], whole))
 
 
+def test_an_instance_counts_once_however_often_and_under_whatever_names():
+    part = ROWS["existence"]["parts"][2]
+    renamed = altered("existence", ["parts", 2, "instance", "senders"], list("abcd"))["parts"][2]
+    assert "on 3 different instances" in checked(ROWS["existence"]).claims[0].statement
+    repeated = checked(ROWS["existence"] | {"parts": [part, renamed] * 10})
+    assert "on 1 instance of up to 6 flows" in repeated.claims[0].statement
+    cases = ROWS["np-hardness"]["cases"]
+    pair = [cases[YES], next(case for case in cases if not solvable(case))]
+    assert (
+        "on 2 different timetables" in checked(ROWS["np-hardness"] | {"cases": pair * 3}).claims[0].statement
+    )
+
+
+def test_a_best_row_is_best_only_among_the_allocators_that_it_lists():
+    alone = {
+        "value": "4",
+        "a": "2",
+        "allocators": [{"allocator": "greedy", "weight": "1"}],
+        "dual": [{"weight": "2"}],
+    }
+    row = checked({"name": "theorem", "id": "best", "value": "4", "constant": alone}).claims[0]
+    assert row.statement.endswith("no mix of greedy proves less, and no other allocator was compared")
+    assert (row.values["coq"], row.values["basis"]) == (None, "arithmetic")
+
+
+@pytest.mark.parametrize("name", ["release", "gap", "online", "best-release", "best-gap", "asymptotic"])
+def test_a_ratio_with_release_dates_says_from_when_it_counts(name):
+    assert "counted from time 0" in checked(ROWS[name]).claims[0].statement
+
+
 def test_a_row_stands_once():
     assert "repeats an earlier claim" in checked(ROWS["online"], ROWS["online"]).reason
 
@@ -121,6 +151,7 @@ def test_nothing_about_a_part_reaches_the_outer_instance():
         None,
         1,
     )
+    assert "nothing of the certificate's own instance" in result.claims[0].steps[-1]
     leaning = checked(ROWS["lp-d-deadlines"], {"name": "deadlines-met"}, instance=GADGET["instance"])
     assert "needs an earlier schedule claim" in leaning.reason
 

@@ -1,0 +1,53 @@
+"""Where each row stands in the paper, what we repaired on the way, and which Coq theorem proves its figure.
+
+The kernel does not run Coq. It names a theorem of ``certificates/coq`` only for the very value that the
+theorem states, and ``tests/theory/test_coq_ties.py`` holds this table to the Coq text.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Reference:
+    paper: str | None
+    """The paper's number for the statement. None if the result is ours."""
+    repair: str | None = None
+    """What we do otherwise than the paper prints it."""
+
+
+@dataclass(frozen=True)
+class CoqTheorem:
+    name: str
+    value: Fraction
+    corollary: bool = False
+    """Whether Coq gets the figure from a lower one of ours, and not from the row's own allocators."""
+
+
+_LP = "the deadlines of Lemma 5 come from the per-coflow LP, not from LP D as printed"
+_QUOTE = "the proof uses Lemma 18's mean over the offsets, not the bound that it quotes"
+
+REFERENCES = {
+    "no-release": Reference("Theorem 1", _LP),
+    "release": Reference("Theorem 2", _LP),
+    "ckbf": Reference("Lemma 24", _LP),
+    "gap": Reference("Lemma 20", "the gap is that of the per-coflow LP; for LP D as printed it is open"),
+    "online": Reference("Table 1", _LP),
+    "paper-families": Reference(None, _LP),
+    "paper-families-release": Reference(None, _LP),
+    "best": Reference(None, _LP),
+    "best-release": Reference(None, _LP),
+    "best-gap": Reference(None, _LP),
+    "asymptotic": Reference("Theorem 3", f"{_LP}; {_QUOTE}"),
+    "asymptotic-quote": Reference("Theorem 3", _QUOTE),
+    "cbf-average": Reference("Theorem 7"),
+    "rounding-count": Reference("Lemmas 9–11"),
+    "lp-d-prime": Reference("Section 6.4", "the cost row of LP D′ is divided by the flow's size"),
+    "non-integrality": Reference("Section 6.1"),
+    "np-hardness": Reference("Lemma 14"),
+    "existence": Reference("Lemma 21"),
+    "lp-d-identity": Reference("Lemma 5", _LP),
+    "lp-d-deadlines": Reference("Lemma 5", _LP),
+}
+
+COQ_THEOREMS: dict[str, CoqTheorem] = {}
