@@ -1,12 +1,10 @@
 """pandas data frames, with the columns of our CSV files."""
 
-import tempfile
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coflowcert.formats.instances import read_instance
+from coflowcert.formats.instances import instance_from_table
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import ExactArray, IntArray
@@ -16,14 +14,12 @@ if TYPE_CHECKING:
     import pandas
 
 
-def instance_from_frame(frame: "pandas.DataFrame") -> Instance:
+def instance_from_frame(frame: "pandas.DataFrame", **options: Any) -> Instance:
     if not hasattr(frame, "itertuples"):
         raise InputError(f"expected a data frame, not a {type(frame).__name__}")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    with tempfile.TemporaryDirectory() as folder:
-        frame.to_csv(path := Path(folder, "frame.csv"), index=False)
-        return read_instance(path, format="csv")
+    return instance_from_table(list(frame.columns), frame.itertuples(index=False, name=None), **options)
 
 
 def instance_frame(instance: Instance) -> "pandas.DataFrame":

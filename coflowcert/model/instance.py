@@ -1,6 +1,6 @@
 """A coflow scheduling instance."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +14,7 @@ from coflowcert.model.coflow import checked_amount, checked_flows, checked_name
 from coflowcert.model.errors import InputError, LimitError, warn
 from coflowcert.model.integers import IntArray, common_denominator, total
 from coflowcert.model.names import Name, shown
-from coflowcert.model.numbers import exact_number
+from coflowcert.model.numbers import Number, exact_number
 
 if TYPE_CHECKING:
     import networkx
@@ -88,11 +88,18 @@ class Instance:
         )
 
     @classmethod
-    def from_frame(cls, frame: "pandas.DataFrame") -> "Instance":
-        """An instance from a data frame with a flow in each row, and the columns of our CSV."""
+    def from_frame(
+        cls,
+        frame: "pandas.DataFrame",
+        *,
+        unit: Number | None = None,
+        column: Mapping[str, str] | Iterable[str] = (),
+        ignore_column: Iterable[str] = (),
+    ) -> "Instance":
+        """An instance from a data frame with a flow in each row, and the columns and options of our CSV."""
         from coflowcert.formats.frames import instance_from_frame
 
-        return instance_from_frame(frame)
+        return instance_from_frame(frame, unit=unit, column=column, ignore_column=ignore_column)
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row for each flow. Weights and deadlines that are not whole stay exact, as Fractions."""
