@@ -2,16 +2,29 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from coflowcert.certificate.document import certificate_bytes
 from coflowcert.certificate.result import Result
 from coflowcert.formats.files import PathLike, read_bytes
+from coflowcert.kernel.audit.subject import Achieved, Subject
 from coflowcert.kernel.checker import verify
 from coflowcert.kernel.facts import Facts, ValidSchedule
 from coflowcert.kernel.identity import require_same_instance
 from coflowcert.kernel.reader import Rejected
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class FluidResult(Result):
+    """Of times or rates. Its figures since release count from the releases that they were held against."""
+
+    released: Fraction = Fraction(0)
+
+    def _since_release(self, value: Fraction | None) -> Fraction | None:
+        return None if value is None else value - self.released
 
 
 def check(certificate: PathLike | bytes, instance: Instance | None = None) -> Result:
@@ -41,10 +54,17 @@ def examine(certificate: PathLike | bytes, instance: Instance | None = None) -> 
         raise type(error)(
             error.cause, None if isinstance(certificate, bytes) else os.fspath(certificate), error.line
         ) from None
+    return _result_of(facts, data), facts
+
+
+def _result_of(facts: Facts, data: bytes) -> Result:
     valid, count = facts.find(ValidSchedule), len(facts.findings)
-    return Result(
+    reason = "the claim was checked exactly" if count == 1 else f"all {count} claims were checked exactly"
+    if any(finding.values.get("refutes") for finding in facts.findings):
+        reason += ", and they refute the result under audit"
+    result = Result(
         "verified",
-        "the claim was checked exactly" if count == 1 else f"all {count} claims were checked exactly",
+        reason,
         cost=valid.cost if valid else None,
         lower_bound=facts.lower_bound,
         guarantee=facts.guarantee,
@@ -52,7 +72,13 @@ def examine(certificate: PathLike | bytes, instance: Instance | None = None) -> 
         instance=facts.instance if facts.has_instance else None,
         schedule=valid.schedule if valid else None,
         certificate=data,
-    ), facts
+    )
+    if (subject := facts.find(Subject)) is None or not subject.fluid:
+        return result
+    # Times have a cost in any case. Rates that are not valid have none, as runs have none.
+    costed = facts.find(Achieved) or any(finding.name == "completion-times" for finding in facts.findings)
+    result = replace(result, cost=subject.cost if costed else None, lower_bound=subject.bound)
+    return FluidResult(**vars(result), released=subject.released)
 
 
 def certify(instance: Instance | None, claims: Iterable[Mapping[str, object]]) -> Result:

@@ -26,6 +26,7 @@ class Submitted:
     length: IntArray
     strays: list[list[Name]]
     """The coflow, sender and receiver of rows that are given by name."""
+    node: Node
 
 
 def check_submitted_runs(claim: Node, facts: Facts) -> Finding:
@@ -37,8 +38,8 @@ def check_submitted_runs(claim: Node, facts: Facts) -> Finding:
     completion = np.zeros(instance.coflow_count, dtype=np.int64)
     np.maximum.at(completion, instance.coflow[flow], start + length - 1)
     cost = facts.demand.weighted(completion.tolist())
-    facts.record(claim, Submitted(flow, start, length, strays))
-    facts.record(claim, Subject(facts, 1, cost, cost))
+    facts.record(claim, Submitted(flow, start, length, strays, runs))
+    facts.record(claim, Subject("the runs under audit", facts, cost))
     return Finding(
         "submitted-runs", f"runs under audit, not known to be valid: {len(flow)}", {"runs": len(flow)}
     )
@@ -87,8 +88,11 @@ def _early_start(claim: Node, facts: Facts, runs: Submitted) -> Proof:
 
 
 def _unknown_flow(claim: Node, facts: Facts, runs: Submitted) -> Proof:
-    instance = facts.instance
-    coflow, src, dst = runs.strays[claim["stray"].integer(0, len(runs.strays) - 1)]
+    stray = runs.strays[claim["stray"].integer(0, len(runs.strays) - 1)]
+    return no_such_flow(claim, facts.instance, *stray)
+
+
+def no_such_flow(claim: Node, instance: Instance, coflow: Name, src: Name, dst: Name) -> Proof:
     ports, named = instance.senders + instance.receivers, np.ones(instance.flow_count, dtype=bool)
     for name, names, column in (
         (coflow, instance.ids, instance.coflow),

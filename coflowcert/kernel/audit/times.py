@@ -6,21 +6,18 @@ impossible then are impossible for the instance too; times that are met are met 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
-from coflowcert.kernel.audit.subject import Subject, place
-from coflowcert.kernel.bounds import BOUND_RULES
+from coflowcert.kernel.audit.decimals import brief
+from coflowcert.kernel.audit.subject import Achieved, Subject, place, put_fluid_under_audit
 from coflowcert.kernel.deadlines import require_fluid_schedule
 from coflowcert.kernel.facts import Facts, Finding
 from coflowcert.kernel.prices import overpayment
 from coflowcert.kernel.reader import Node
 from coflowcert.model import limits
 from coflowcert.model.errors import LimitError
-from coflowcert.model.integers import common_denominator, total
-from coflowcert.model.numbers import readable, written
+from coflowcert.model.integers import common_denominator
 
 
 @dataclass(frozen=True)
@@ -28,6 +25,8 @@ class Reported:
     subject: Subject
     deadlines: list[Fraction]
     """The latest reading of each time, in ticks."""
+    slack: Fraction
+    """The largest, in slots."""
     bits: int
 
 
@@ -38,43 +37,14 @@ def check_completion_times(claim: Node, facts: Facts) -> Finding:
         raise LimitError(f"the times need more than {limits.WEIGHT_DIGITS} digits for one denominator")
     bits = 2 * denominator.bit_length() + (max(times + slack) // 1).bit_length() + facts.demand.bits
     facts.meter.spend_fractions(6 * count, bits)
-    relaxation = claim.optional("relaxation")
-    terms, scale, steps = (
-        (Facts(facts.instance, facts.meter), 1, []) if relaxation is None else _relaxed(relaxation, facts)
-    )
     cost, doubt = facts.demand.weighted(times), facts.demand.weighted(slack)
-    caveat = "" if relaxation is None else ", on the relaxed terms"
-    subject = Subject(terms, scale, cost - doubt, cost + doubt, caveat)
-    deadlines = [(time + more) * scale for time, more in zip(times, slack, strict=True)]
-    facts.record(claim, Reported(subject, deadlines, bits))
-    facts.record(claim, subject)
+    subject, steps = put_fluid_under_audit(claim, facts, "the times under audit", cost, doubt)
+    deadlines = [(time + more) * subject.scale for time, more in zip(times, slack, strict=True)]
+    facts.record(claim, Reported(subject, deadlines, max(slack), bits))
     if any(slack):
-        most = Fraction(-(-max(slack) * 1000 // 1), 1000)
-        steps.append(f"each is read in its own favour, by at most {readable(most)} slots")
-    since_release = cost - facts.demand.weighted(terms.instance.release.tolist()) / scale
-    values = {"cost": cost, "cost_since_release": since_release, "times": times}
-    return Finding("completion-times", f"the times under audit cost {readable(cost)}", values, tuple(steps))
-
-
-def _relaxed(node: Node, facts: Facts) -> tuple[Facts, int, list[str]]:
-    instance = facts.instance
-    scale = node["scale"].integer(1, limits.HORIZON // (total(instance.size) + int(instance.release.max())))
-    columns, steps = {}, []
-    for key, own, least in (("release", instance.release, 0), ("size", instance.size, 1)):
-        column = columns[key] = own * scale
-        if (given := node.optional(key)) is not None:
-            cut = column - given.integers(least, length=len(own))
-            given.require((cut >= 0).all(), "must not exceed the instance's own")
-            column -= cut
-            most = readable(Fraction(int(cut.max()), scale))
-            steps.append(
-                f"relaxed: {np.count_nonzero(cut)} {key}s are below the instance's, by up to {most} slots"
-            )
-    return (
-        Facts(replace(instance, release=columns["release"], size=columns["size"]), facts.meter),
-        scale,
-        steps,
-    )
+        steps.append(f"each is read in its own favour, by at most {brief(max(slack))} slots")
+    values = {"cost": cost, "cost_since_release": cost - subject.released, "times": times}
+    return Finding("completion-times", f"the times under audit cost {brief(cost)}", values, tuple(steps))
 
 
 def _reported(claim: Node, facts: Facts) -> Reported:
@@ -87,20 +57,11 @@ def check_times_met(claim: Node, facts: Facts) -> Finding:
     """The witness is a fluid schedule, as in the ``deadlines`` rule."""
     reported = _reported(claim, facts)
     require_fluid_schedule(claim["point"], reported.subject.terms, reported.deadlines)
-    return Finding(
-        "times-met", f"a fluid schedule finishes every coflow by its time{reported.subject.caveat}"
-    )
-
-
-def check_fluid_bound(claim: Node, facts: Facts) -> Finding:
-    """Three of the bound rules hold for fluids, as long as their value is not rounded."""
-    subject, value = _reported(claim, facts).subject, claim["value"].rational()
-    rule = claim["rule"].choice(("load", "order", "smith"), "bound rule for fluids")
-    proved = BOUND_RULES[rule](claim, subject.terms) / subject.scale
-    claim["value"].require(value <= proved, f"the witness proves only {written(proved)}")
-    subject.terms.raise_lower_bound(value * subject.scale)
-    statement = f"no schedule, fluid or slotted, costs less than {readable(value)}, by the {rule} rule"
-    return Finding("fluid-bound", statement, {"value": value, "rule": rule})
+    if facts.find(Achieved) is None:
+        facts.record(claim, Achieved())
+    late = f", or at most {brief(reported.slack)} slots later" * bool(reported.slack)
+    statement = f"a fluid schedule finishes every coflow by its time{late}{reported.subject.caveat}"
+    return Finding("times-met", statement)
 
 
 def check_times_impossible(claim: Node, facts: Facts) -> Finding:
@@ -115,9 +76,7 @@ def _early_finish(claim: Node, reported: Reported) -> tuple[str, dict[str, objec
     j = claim["coflow"].integer(0, instance.coflow_count - 1)
     release, finish = Fraction(int(instance.release[j]), scale), reported.deadlines[j] / scale
     claim.require(finish <= release, f"{instance.describe_coflow(j)} finishes after its release")
-    reason = (
-        f"{instance.describe_coflow(j)} is reported finished by the time it arrives, at {readable(release)}"
-    )
+    reason = f"{instance.describe_coflow(j)} is reported finished by the time it arrives, at {brief(release)}"
     return reason, place(instance, [j], None, (finish, release))
 
 
@@ -136,8 +95,8 @@ def _port_window(claim: Node, reported: Reported) -> tuple[str, dict[str, object
         if int(instance.release[j]) >= opens and reported.deadlines[j] <= closes
     }
     load = Fraction(sum(inside.values()), scale)
-    span = f"between times {readable(begin)} and {readable(end)}"
-    reason = f"{instance.describe_port(port)} would have to carry {readable(load)} units {span}"
+    span = f"between times {brief(begin)} and {brief(end)}"
+    reason = f"{instance.describe_port(port)} would have to carry {brief(load, end - begin)} units {span}"
     claim.require(load > end - begin, f"{reason}, which it can")
     return reason, place(instance, inside, port, (begin, end)) | {"load": load}
 
@@ -159,7 +118,7 @@ def _prices(claim: Node, reported: Reported) -> tuple[str, dict[str, object]]:
     ]
     reason = (
         "at the given prices, meeting the times costs more than all capacity is worth; "
-        f"dearest is {terms.instance.describe_port(port)} between times {readable(begin)} and {readable(end)}"
+        f"dearest is {terms.instance.describe_port(port)} between times {brief(begin)} and {brief(end)}"
     )
     return reason, place(terms.instance, users, port, (begin, end))
 

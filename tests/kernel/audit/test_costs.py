@@ -32,10 +32,25 @@ def test_true_claims(claims, refutes):
     assert accepted(INSTANCE, *claims).values["refutes"] is refutes
 
 
+def test_since_release_takes_the_releases_from_both_sides():
+    late = make(([(0, 0, 1)], 1, 100), ([(0, 0, 3)], 1, 100))
+    poor, rival = (
+        POOR | {"cost": "207", "runs": runs((1, 101, 3), (0, 104, 1))},
+        runs((0, 101, 1), (1, 102, 3)),
+    )
+    known, since = [poor, BOUND | {"value": "204"}, RIVAL | {"runs": rival}], {"since": "release"}
+    assert not accepted(late, *known, ratio("11/10", "within")).values["since_release"]
+    assert "it is false that 7 ≤ 11/10" in rejection(late, *known, ratio("11/10", "within") | since)
+    assert accepted(late, *known, ratio("7/4", "within") | since).steps == ("7 ≤ 7/4 × 4",)
+    assert accepted(late, *known, ratio("4/3", "exceeded") | since).steps == ("7 > 4/3 × 5",)
+    assert "false that 7 > 7/5 × 5" in rejection(late, *known, ratio("7/5", "exceeded") | since)
+    assert "unknown origin of time" in rejection(late, *known, ratio("2", "within") | {"since": "ever"})
+
+
 def test_a_ratio_to_a_relaxed_optimum_says_so():
     rival = RIVAL | {"runs": runs((0, 1, 1), (1, 2, 1))}
     finding = accepted(INSTANCE, times(1, 4, scale=1, size=[1, 1]), rival, ratio("1", "exceeded"))
-    assert finding.statement == "the cost is more than 1 × the optimum, on the relaxed terms"
+    assert finding.statement.endswith("is more than 1 × the fluid optimum, on the relaxed terms")
 
 
 @pytest.mark.parametrize(
@@ -50,9 +65,9 @@ def test_a_ratio_to_a_relaxed_optimum_says_so():
         ([times(4, 3, scale=2), RIVAL], "has size 2, but 1 units are sent"),
         ([POOR, RIVAL | {"runs": runs((0, 1, 1), (1, 1, 3))}], "is used twice in slot 1"),
         ([POOR, RIVAL, times(4, 3)], "repeats an earlier claim"),
-        ([RIVAL], "needs an earlier schedule, submitted-runs or completion-times"),
+        ([RIVAL], "needs an earlier schedule, submitted-runs"),
         ([POOR, cost("7", "wrong")], "the claimed cost 7 agrees with"),
-        ([POOR, cost("6", "right")], "the claimed cost 6 is not the result's cost, 7"),
+        ([POOR, cost("6", "right")], "the claimed cost 6 is not the cost of the schedule, 7"),
         ([POOR, cost("7", "maybe")], "unknown outcome maybe"),
     ],
 )
