@@ -1,4 +1,4 @@
-"""Judging another solver's schedule or completion times, with a certificate for the verdict."""
+"""Judging another solver's schedule, rates, times or order, with a certificate for the verdict."""
 
 from coflowcert.audit.api import audit
 

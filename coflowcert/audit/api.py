@@ -1,63 +1,64 @@
 """``audit``."""
 
-import os
-from contextlib import nullcontext
-
 from coflowcert.audit.costs import Questions
-from coflowcert.audit.reported import set_against
-from coflowcert.audit.slotted_results import audit_schedule
-from coflowcert.audit.submissions import Submission, read_submission
+from coflowcert.audit.judging import judge, verdict_on
+from coflowcert.audit.options import Options
+from coflowcert.audit.submissions import Submission
 from coflowcert.certificate.result import Result
-from coflowcert.formats.schedules import ScheduleRows
-from coflowcert.formats.spelling import amount
-from coflowcert.formats.text import reading
+from coflowcert.formats.given import InstanceLike, as_instance
+from coflowcert.formats.headers import Choices, ColumnOption, IgnoreOption
+from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import Clock
-from coflowcert.model.errors import InputError
-from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import Number
+
+_WITNESS_SHARE = 0.7
+"""Of a time limit, for the witness of completion times. Without one there is no verdict at all."""
 
 
 def audit(
-    instance: Instance,
+    instance: InstanceLike,
     result: Submission,
     *,
+    result_is: str | None = None,
     max_ratio: Number | None = None,
+    since_release: bool = False,
     claimed_cost: Number | None = None,
+    partial: bool = False,
     first_slot: int = 1,
     reported_starts: bool = False,
     tolerance: Number = 0,
     time_limit: float | None = None,
     encoding: str | None = None,
+    column: ColumnOption = None,
+    ignore_column: IgnoreOption = None,
 ) -> Result:
     """Judge another solver's result: ``verified``, ``refuted`` or ``undecided``, always with a certificate.
 
-    ``result`` is a path, a ``Schedule``, rows ``(coflow, src, dst, start, length)`` or
-    ``(coflow, src, dst, slot)``, or a mapping from coflows to completion times.
+    ``result`` is a path, a data frame, or a value whose shape shows its kind, unless ``result_is`` names it:
 
-    A schedule is held to the slotted model; ``first_slot`` is 0 if it numbers its slots from 0.
-    Completion times are held to the fluid model, each read later by its printed precision and by
-    ``tolerance`` slots. With ``reported_starts``, CoflowSim's own start times replace the arrivals.
-    ``max_ratio`` is verified only against a certified bound, and refuted only by a better schedule.
+    - ``schedule``: a ``Schedule``, or rows ``(coflow, src, dst, start, length)`` or
+      ``(coflow, src, dst, slot)``. ``first_slot`` is 0 if it numbers its slots from 0.
+    - ``rates``: rows ``(coflow, src, dst, start, end, rate)``, each number good to within ``tolerance``.
+    - ``times``, or if so named ``durations``: a mapping from coflows. Each is read later by its printed
+      precision and by ``tolerance``. With ``reported_starts``, CoflowSim's start times replace the arrivals.
+    - ``order``: a list of coflow ids, which stands for the first-fit schedule in that order.
+
+    Rates and times are held to the fluid model, and the others to the slotted one. ``max_ratio`` is verified
+    only against a certified bound, and refuted only by a better schedule; with ``since_release`` it limits
+    the ratio of the costs since release. ``partial`` leaves out the coflows that the result does not name.
 
     Raises
     ------
     InputError
-        If the result cannot be read, if its completion times are for other coflows than the instance's,
+        If the result cannot be read, if its times or its order are for other coflows than the instance's,
         or if an option does not apply to it.
     """
-    questions, slack = Questions.of(max_ratio, claimed_cost), amount(tolerance, "the tolerance")
-    clock = Clock(time_limit)
-    with reading(result) if isinstance(result, str | os.PathLike) else nullcontext():
-        submitted = read_submission(instance, result, encoding)
-        if isinstance(submitted, ScheduleRows):
-            if reported_starts or slack:
-                raise InputError(
-                    "this is a schedule; --reported-starts and --tolerance are for completion times"
-                )
-            return audit_schedule(instance, submitted, questions, first_slot, clock)
-        if first_slot != 1:
-            raise InputError("these are completion times; --first-slot is for schedules")
-        reported = set_against(instance, submitted, slack, reported_starts)
-    from coflowcert.audit.times import audit_times  # not at the top: refuting a schedule needs no solver
-
-    return audit_times(instance, reported, questions, clock)
+    instance, choices = as_instance(instance), Choices.of(column, ignore_column)
+    questions, clock = Questions.of(max_ratio, claimed_cost, since_release), Clock(time_limit)
+    options = Options(result_is, first_slot, tolerance, reported_starts, partial, encoding, choices)
+    with working_on(instance.flow_count):
+        judgement = judge(instance, result, options, clock.share(_WITNESS_SHARE))
+        checked = verdict_on(judgement, questions, clock)
+    if judgement.released:
+        questions.note_both_ratios(checked.ratio, checked.ratio_since_release, "the result's")
+    return checked

@@ -1,64 +1,60 @@
-"""What the user asks about a result's cost, as claims, and the verdict that the kernel's findings give."""
+"""What the user asks about a result's cost, as claims."""
 
+import logging
 from dataclasses import dataclass
 from fractions import Fraction
 
-from coflowcert.certificate.document import Claim, runs_member
-from coflowcert.certificate.result import Result, Verdict
+from coflowcert.certificate.document import Claim
 from coflowcert.formats.spelling import amount
+from coflowcert.kernel.audit.decimals import brief
 from coflowcert.model.errors import InputError
 from coflowcert.model.numbers import Number, readable
-from coflowcert.model.schedule import Schedule
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Questions:
     max_ratio: Fraction | None = None
     claimed_cost: Fraction | None = None
+    since_release: bool = False
+    """Whether ``max_ratio`` limits the ratio of the costs since release."""
 
     @classmethod
-    def of(cls, max_ratio: Number | None = None, claimed_cost: Number | None = None) -> "Questions":
+    def of(
+        cls, max_ratio: Number | None = None, claimed_cost: Number | None = None, since_release: bool = False
+    ) -> "Questions":
         ratio = None if max_ratio is None else amount(max_ratio, "the largest ratio")
         if ratio is not None and ratio < 1:
             raise InputError(f"the largest ratio must be at least 1, not {readable(ratio)}")
-        return cls(ratio, None if claimed_cost is None else amount(claimed_cost, "the claimed cost"))
+        cost = None if claimed_cost is None else amount(claimed_cost, "the claimed cost")
+        return cls(ratio, cost, bool(since_release))
 
-    def cost_claims(self, least: Fraction, most: Fraction) -> list[Claim]:
+    @property
+    def since(self) -> str:
+        """The words that follow a cost which ``max_ratio`` is about."""
+        return " since release" * self.since_release
+
+    def cost_claims(self, cost: Fraction, doubt: Fraction) -> list[Claim]:
         if self.claimed_cost is None:
             return []
-        outcome = "right" if least <= self.claimed_cost <= most else "wrong"
+        outcome = "right" if abs(self.claimed_cost - cost) <= doubt else "wrong"
         return [{"name": "claimed-cost", "value": self.claimed_cost, "outcome": outcome}]
 
-    def ratio_claims(self, cost: Fraction, bound: Fraction, rival: Fraction | None = None) -> list[Claim]:
-        """The ``cost-ratio`` claim, if the bound or the rival's cost settles it."""
-        if (limit := self.max_ratio) is None:
-            return []
-        if cost <= limit * bound:
-            return [{"name": "cost-ratio", "limit": limit, "outcome": "within"}]
-        if rival is not None and cost > limit * rival:
-            return [{"name": "cost-ratio", "limit": limit, "outcome": "exceeded"}]
-        return []
+    def allows(self, cost: Fraction, optimum: Fraction, released: Fraction) -> bool:
+        """Whether the cost would be within the limit, were this the optimum. ``released`` is Σ w·r."""
+        offset = released * self.since_release
+        return self.max_ratio is None or cost - offset <= self.max_ratio * (optimum - offset)
 
-    def verdict(self, checked: Result, valid: str) -> tuple[Verdict, str]:
-        """The verdict on a result of which ``valid`` is known, or on one that a finding refutes."""
-        for finding in checked.claims:
-            if finding.values.get("refutes"):
-                return "refuted", ": ".join([finding.statement, *finding.steps])
-        if self.max_ratio is None:
-            return "verified", valid
-        limit = f"{readable(self.max_ratio)} × the optimum"
-        if any(finding.name == "cost-ratio" for finding in checked.claims):
-            return "verified", f"{valid}, and the cost is at most {limit}"
-        return (
-            "undecided",
-            f"{valid}, but no bound proves the cost within {limit}, and no schedule refutes it",
-        )
+    def ratio_claim(self, outcome: str) -> Claim:
+        claim: Claim = {"name": "cost-ratio", "limit": self.max_ratio, "outcome": outcome}
+        return claim | {"since": "release"} if self.since_release else claim
 
-    def hints(self, cost: Fraction, since_release: Fraction | None) -> list[str]:
-        if self.claimed_cost is not None and self.claimed_cost == since_release != cost:
-            return ["hint: the claimed cost counts from the releases; a cost here counts from time 0"]
-        return []
-
-
-def rival_claim(schedule: Schedule) -> Claim:
-    return {"name": "rival-schedule", "runs": runs_member(schedule)}
+    def note_both_ratios(self, ratio: Fraction | None, since_release: Fraction | None, whose: str) -> None:
+        """Late releases add the same to the cost and to the bound, so that any ratio looks small."""
+        if self.max_ratio is not None and not self.since_release and ratio and since_release:
+            log.warning(
+                "--max-ratio counts from time 0, where %s cost ÷ bound is %s; since release it is %s. "
+                "To limit that ratio, use --since-release",
+                *(whose, brief(ratio), brief(since_release)),
+            )

@@ -1,19 +1,24 @@
-"""The forms in which a result may come: a file, a ``Schedule``, rows, or a mapping of completion times."""
+"""The forms in which a result may come: a file, a data frame, a ``Schedule``, rows, a mapping or a list."""
 
 import os
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from coflowcert.audit.options import Options
 from coflowcert.formats.columns import Names
-from coflowcert.formats.completion_files import Completions, Printed
+from coflowcert.formats.completions import Completions, Printed
 from coflowcert.formats.files import PathLike
-from coflowcert.formats.results import read_result
+from coflowcert.formats.order_files import Order
+from coflowcert.formats.rate_files import Numbers, RateRows, rate_rows
+from coflowcert.formats.results import Submitted, parse_result
 from coflowcert.formats.schedules import ScheduleRows
 from coflowcert.formats.spelling import amount, whole
-from coflowcert.formats.text import on_line
+from coflowcert.formats.text import on_line, read_text
 from coflowcert.formats.units import Rounded, Slot
 from coflowcert.model import limits
 from coflowcert.model.errors import InputError
@@ -22,13 +27,21 @@ from coflowcert.model.names import Name, shown
 from coflowcert.model.numbers import Number
 from coflowcert.model.schedule import Schedule
 
-Runs = PathLike | Schedule | Iterable[Sequence[Any]]
-"""A schedule: a CSV file, or rows ``(coflow, src, dst, start, length)`` or ``(coflow, src, dst, slot)``."""
-
-Submission = Runs | Mapping[Any, Number]
+Submission = PathLike | Schedule | Mapping[Any, Number] | Iterable[Any]
 
 FLOAT_NOISE = Fraction(1, 10**9)
 """The relative error that we allow a time that was computed in floats, however many digits it shows."""
+_LAST_BITS = Fraction(1, 10**14)
+"""Rates that are floats get ``FLOAT_NOISE`` as their tolerance, or this share of their last time if more."""
+
+_SHAPES = {
+    "schedule": ((4, 5), "(coflow, src, dst, start, length) or (coflow, src, dst, slot)"),
+    "rates": ((6,), "(coflow, src, dst, start, end, rate)"),
+    "times": ((2,), "(coflow, completion)"),
+    "durations": ((2,), "(coflow, duration)"),
+    "order": ((0,), "a coflow's id"),
+}
+"""The widths that each kind's rows may have, where 0 is a single value."""
 
 
 def slot_of(instance: Instance) -> Slot:
@@ -36,22 +49,33 @@ def slot_of(instance: Instance) -> Slot:
     return instance.slot if isinstance(instance, Rounded) else Slot.of(1, 1)
 
 
-def read_submission(
-    instance: Instance, result: Submission, encoding: str | None = None
-) -> ScheduleRows | Completions:
+def read_submission(instance: Instance, result: Submission, options: Options) -> Submitted:
+    kind, pandas = options.result_is, sys.modules.get("pandas")
     if isinstance(result, str | os.PathLike):
-        slot = slot_of(instance)
-        gbps = 8 * slot.megabytes / slot.milliseconds
-        return read_result(result, slot_mb=slot.megabytes, gbps=gbps, encoding=encoding)
+        return parse_result(read_text(result, options.encoding), slot_of(instance), kind, options.choices)
+    if pandas is not None and isinstance(result, pandas.DataFrame):
+        return _from_frame(instance, result, options)
     if isinstance(result, Schedule):
+        if kind not in (None, "schedule"):
+            raise InputError(f"this is a Schedule, not {kind}")
         return _from_schedule(instance, result)
-    if isinstance(result, Mapping):
-        return _from_times(result)
-    if not isinstance(result, Iterable):
+    if isinstance(result, Mapping) or (pandas is not None and isinstance(result, pandas.Series)):
+        listed = kind == "order" and not isinstance(result, Mapping)
+        return _from_rows(list(result if listed else result.items()), kind or "times")
+    if isinstance(result, set | frozenset) and not all(map(_width, result)):
+        raise InputError("a set has no order; give a list")
+    if not isinstance(result, Iterable) or isinstance(result, bytes):
         raise InputError(
             f"expected a path, a Schedule, rows or completion times, not {type(result).__name__}"
         )
-    return _from_rows(result)
+    return _from_rows(list(result), kind)
+
+
+def _from_frame(instance: Instance, frame: Any, options: Options) -> Submitted:
+    text = frame.to_csv(index=any(frame.index.names))
+    found = parse_result(text, slot_of(instance), options.result_is, options.choices)
+    floats = any(dtype.kind == "f" for dtype in frame.dtypes)
+    return _with_noise(found) if floats and isinstance(found, RateRows) else found
 
 
 def _names(names: Iterable[Name]) -> Names:
@@ -73,14 +97,29 @@ def _from_schedule(instance: Instance, schedule: Schedule) -> ScheduleRows:
     )
 
 
-def _from_rows(rows: Iterable[Sequence[Any]]) -> ScheduleRows:
+def _width(row: object) -> int:
+    return len(row) or -1 if isinstance(row, tuple | list | np.ndarray) else 0
+
+
+def _from_rows(rows: list[Any], kind: str | None) -> Submitted:
+    """By default the first row's width shows the kind. A row's line is its number, from 1."""
+    fitting = (name for name, (widths, _) in _SHAPES.items() if rows and _width(rows[0]) in widths)
+    kind = kind or next(fitting, "schedule")
+    widths, shape = _SHAPES[kind]
+    for line, row in enumerate(rows, 1):
+        if _width(row) not in widths:
+            raise InputError(f"a row must be {shape}", line=line)
+    if kind == "order":
+        return Order(_names(rows), list(range(1, len(rows) + 1)))
+    if kind in ("times", "durations"):
+        return _from_times(rows, kind == "durations")
+    return _from_rates(rows) if kind == "rates" else _from_runs(rows)
+
+
+def _from_runs(rows: list[Sequence[Any]]) -> ScheduleRows:
     kept, numbers = [], []
     for line, row in enumerate(rows, 1):
         with on_line(line):
-            if not isinstance(row, tuple | list | np.ndarray) or len(row) not in (4, 5):
-                raise InputError(
-                    "a row must be (coflow, src, dst, start, length) or (coflow, src, dst, slot)"
-                )
             start = whole(row[3], "the start", limits.LAST_SLOT)
             if length := whole(row[4], "the length") if len(row) == 5 else 1:
                 kept.append(row)
@@ -89,9 +128,27 @@ def _from_rows(rows: Iterable[Sequence[Any]]) -> ScheduleRows:
     return ScheduleRows(coflow, src, dst, *np.array(numbers, dtype=np.int64).reshape(-1, 3).T.copy())
 
 
-def _from_times(times: Mapping[Any, Number]) -> Completions:
-    printed = []
-    for name, time in times.items():
-        value = amount(time, f"the completion time of coflow {shown(name)}")
-        printed.append(Printed(value, value * FLOAT_NOISE * isinstance(time, float)))
-    return Completions("mapping", _names(times), tuple(printed), tuple(range(1, len(printed) + 1)))
+def _from_times(rows: list[Sequence[Any]], durations: bool) -> Completions:
+    printed, what = [], "duration" if durations else "completion time"
+    for line, (name, time) in enumerate(rows, 1):
+        with on_line(line):
+            value = amount(time, f"the {what} of coflow {shown(name)}")
+        printed.append(Printed(value, value * FLOAT_NOISE * isinstance(time, float | np.floating)))
+    names, lines = _names(row[0] for row in rows), tuple(range(1, len(rows) + 1))
+    return Completions("mapping", names, tuple(printed), lines, durations=durations)
+
+
+def _from_rates(rows: list[Sequence[Any]]) -> RateRows:
+    columns: list[list[Fraction]] = [[], [], []]
+    for line, row in enumerate(rows, 1):
+        with on_line(line):
+            for column, value, what in zip(columns, row[3:], ("start", "end", "rate"), strict=True):
+                column.append(amount(value, f"the {what}"))
+    names, codes = [_names(row[column] for row in rows) for column in range(3)], np.arange(len(rows))
+    found = rate_rows(names, [Numbers(column, codes) for column in columns], codes + 1)
+    floats = any(isinstance(value, float | np.floating) for row in rows for value in row[3:])
+    return _with_noise(found) if floats else found
+
+
+def _with_noise(rows: RateRows) -> RateRows:
+    return replace(rows, noise=max(FLOAT_NOISE, max(rows.end.values, default=0) // 1 * _LAST_BITS))

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from coflowcert.certificate.document import Claim
+from coflowcert.formats.rate_files import RateRows
 from coflowcert.formats.schedules import ScheduleRows
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray, group_sums
@@ -28,7 +29,7 @@ class Matched:
 
     def __init__(self, instance: Instance, rows: ScheduleRows) -> None:
         self._instance, self._rows = instance, rows
-        flow = _flows_of(instance, rows)
+        flow = flows_of(instance, rows)
         known, self._unknown = np.flatnonzero(flow >= 0), np.flatnonzero(flow < 0)
         self.schedule = Schedule(flow[known], rows.start[known], rows.length[known])
         self._line = rows.line[known]
@@ -85,7 +86,7 @@ class Matched:
                 )
 
 
-def _flows_of(instance: Instance, rows: ScheduleRows) -> IntArray:
+def flows_of(instance: Instance, rows: ScheduleRows | RateRows) -> IntArray:
     """Each row's flow, or −1. Keys are built in two steps, so that they fit in 64 bits."""
     coflow, src = rows.coflow.positions(instance.ids), rows.src.positions(instance.senders)
     dst = rows.dst.positions(instance.receivers)

@@ -8,13 +8,13 @@ import threading
 from contextlib import ExitStack
 from typing import Any
 
-from coflowcert.cli.audit import add_numbering_option
-from coflowcert.cli.instance_options import add_instance_options
-from coflowcert.cli.output import finish, rational, require_writable, seconds
+from coflowcert.cli.audit import JUDGING, add_judging_options
+from coflowcert.cli.instance_options import add_instance_options, reading_options
+from coflowcert.cli.output import finish, seconds
 from coflowcert.model.errors import InputError
 from coflowcert.regression import Report, hunt, regress
 
-_SWEEP_ONLY = ("corpus", "baseline", "save_baseline", "resume", "jobs", "scheduler")
+_SWEEP_ONLY = ("corpus", "baseline", "save_baseline", "resume", "jobs", "scheduler", "wait_for_workers")
 _HUNT_ONLY = ("failures", "examples", "seed")
 
 
@@ -25,21 +25,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--command", required=True, help="'SOLVER {instance} {output}', and {cost} if it states one; no shell"
     )
-    parser.add_argument("--max-ratio", type=rational, metavar="Q", help="require cost ≤ Q × the optimum")
     parser.add_argument(
         "--timeout", type=seconds, default=30.0, metavar="S", help="for each run of the command (30)"
     )
     parser.add_argument(
-        "--time-limit", type=seconds, metavar="S", help="for each missing optimum, or for a whole hunt"
+        "--time-limit", type=seconds, metavar="S", help="for each search of ours, or for a whole hunt"
     )
     parser.add_argument("--junit", metavar="XML", help="write the cases here as JUnit XML")
-    add_numbering_option(parser)
+    add_judging_options(parser)
     sweep = parser.add_argument_group("a run over a corpus")
     sweep.add_argument("--baseline", metavar="FILE", help="fail only what is worse than in this baseline")
     sweep.add_argument("--save-baseline", metavar="FILE", help="store this run as a baseline")
     sweep.add_argument("--resume", metavar="FILE", help="keep a journal here, and go on from it if it exists")
     sweep.add_argument("--jobs", type=int, metavar="N", help="cases at once; by default one for each core")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="run the cases on this Dask cluster")
+    sweep.add_argument(
+        "--wait-for-workers", type=seconds, metavar="S", help="give up on a cluster without workers (30)"
+    )
     search = parser.add_argument_group("a hunt")
     search.add_argument("--hunt", action="store_true", help="find a failing instance, and shrink it")
     search.add_argument("--failures", metavar="FOLDER", help="save it here (failures)")
@@ -53,22 +55,16 @@ def run(arguments: argparse.Namespace) -> int:
         if getattr(arguments, name) not in (None, []):
             option = "a corpus" if name == "corpus" else f"--{name.replace('_', '-')}"
             raise InputError(f"{option} {'does not go with' if arguments.hunt else 'needs'} --hunt")
-    require_writable([arguments.junit, arguments.resume, arguments.save_baseline], arguments.corpus)
-    require_writable([arguments.junit, arguments.resume], filter(None, [arguments.baseline]))
     with ExitStack() as stack:
         _stop_cleanly_when_terminated(stack)
         _hush_repeats(stack)
         report = _hunt(arguments, stack) if arguments.hunt else _sweep(arguments)
-    if arguments.junit is not None:
-        report.save_junit(arguments.junit)
-    if arguments.save_baseline is not None:
-        report.save_baseline(arguments.save_baseline)
     return finish(report, arguments)
 
 
 def _sweep(arguments: argparse.Namespace) -> Report:
-    names = ("baseline", "resume", "jobs", "scheduler", "format", "slot_mb", "gbps", "encoding")
-    return regress(arguments.command, arguments.corpus or None, **_given(arguments, *names))
+    options = reading_options(arguments) | _given(arguments, *_SWEEP_ONLY[1:])
+    return regress(arguments.command, arguments.corpus or None, **options)
 
 
 def _hunt(arguments: argparse.Namespace, stack: ExitStack) -> Report:
@@ -83,7 +79,7 @@ def _hunt(arguments: argparse.Namespace, stack: ExitStack) -> Report:
 
 def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     """The options of both modes and those named, as far as they were given."""
-    names += ("max_ratio", "timeout", "first_slot", "time_limit", "ignore_releases")
+    names += (*JUDGING, "junit", "timeout", "time_limit", "ignore_releases")
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 

@@ -1,8 +1,11 @@
-"""Another solver's output, which is a schedule or completion times."""
+"""Another solver's output: a schedule, completion times, durations, rates or an order."""
 
-from coflowcert.formats import completion_files, schedules
-from coflowcert.formats.completion_files import Completions
+from coflowcert.formats import completion_files, order_files, rate_files, schedules
+from coflowcert.formats.completions import Completions
 from coflowcert.formats.files import PathLike
+from coflowcert.formats.headers import NO_CHOICES, Choices
+from coflowcert.formats.order_files import Order
+from coflowcert.formats.rate_files import RateRows
 from coflowcert.formats.schedules import ScheduleRows
 from coflowcert.formats.tables import find_header
 from coflowcert.formats.text import read_text, reading
@@ -10,24 +13,49 @@ from coflowcert.formats.units import Slot
 from coflowcert.model.errors import InputError
 from coflowcert.model.numbers import Number
 
+KINDS = ("schedule", "times", "durations", "rates", "order")
+
+Submitted = ScheduleRows | Completions | RateRows | Order
+
 
 def read_result(
     path: PathLike, *, slot_mb: Number = 1, gbps: Number = 1, encoding: str | None = None
-) -> ScheduleRows | Completions:
-    """A schedule if the header has a schedule's columns, and otherwise completion times."""
-    slot = Slot.of(slot_mb, gbps)
+) -> Submitted:
+    """The result in a file, of the kind that its header shows."""
     with reading(path):
-        text = read_text(path, encoding)
-        header = find_header(text, schedules.COLUMNS + completion_files.COLUMNS)
-        keys = set(header.keys if header else ())
-        if {"src", "dst"} <= keys and keys & {"slot", "length"}:
-            return schedules.parse_schedule(text)
-        if format := completion_files.detect_completions(text):
-            return completion_files.parse_completions(text, format, slot)
-        if header is not None:
-            return schedules.parse_schedule(text)
-        raise InputError(
-            "not a result: expected a CSV header with coflow, src, dst, start and length, or with coflow "
-            "and completion, or CoflowSim's output, or Sincronia's log",
-            line=1,
-        )
+        return parse_result(read_text(path, encoding), Slot.of(slot_mb, gbps))
+
+
+def parse_result(text: str, slot: Slot, kind: str | None = None, choices: Choices = NO_CHOICES) -> Submitted:
+    """``kind`` is one of ``KINDS``. By default the header shows it."""
+    found = kind or _detected(text, choices)
+    if found == "schedule":
+        return schedules.parse_schedule(text, choices)
+    if found == "rates":
+        return rate_files.parse_rates(text, choices)
+    if found == "order":
+        return order_files.parse_order(text)
+    format = completion_files.detect_completions(text, choices) or "csv"
+    return completion_files.parse_completions(text, format, slot, choices, kind)
+
+
+def _detected(text: str, choices: Choices) -> str:
+    """The kind, where ``times`` stands for durations too."""
+    header = find_header(text, {*schedules.COLUMNS, *rate_files.COLUMNS}, choices)
+    keys = set(header.keys if header else ())
+    if {"src", "dst"} <= keys and keys & {"slot", "length"}:
+        return "schedule"
+    if {"src", "dst", "start"} <= keys and keys & {"end", "rate"}:
+        return "rates"
+    if completion_files.detect_completions(text, choices):
+        return "times"
+    if order_files.is_order(text):
+        return "order"
+    if header is not None:
+        return "rates" if keys & {"end", "rate"} else "schedule"
+    raise InputError(
+        "not a result: expected a CSV header with coflow, src, dst and start, and length or end and rate; "
+        "or with coflow, and completion or duration; or a simulator's log. "
+        "For a list of coflows, first to last, use --result-is order",
+        line=1,
+    )

@@ -6,6 +6,7 @@ import numpy as np
 
 from coflowcert.formats.columns import Names
 from coflowcert.formats.files import PathLike, write_atomically
+from coflowcert.formats.headers import NO_CHOICES, Choices
 from coflowcert.formats.spelling import name_cell
 from coflowcert.formats.tables import find_header, note_totals, read_columns
 from coflowcert.model import limits
@@ -31,13 +32,19 @@ class ScheduleRows:
     line: IntArray
 
 
-def parse_schedule(text: str) -> ScheduleRows:
+def parse_schedule(text: str, choices: Choices = NO_CHOICES) -> ScheduleRows:
     """Rows of length 0 are left out."""
-    header = find_header(text, COLUMNS)
+    header = find_header(text, (*COLUMNS, "rate"), choices)
     if header is None:
         raise InputError("no header names the columns coflow, src, dst, and start and length or slot", line=1)
     if "slot" in header.keys and {"start", "length"} & set(header.keys):
         raise InputError("the header is ambiguous: give either slot, or start and length", line=header.line)
+    if "rate" in header.keys:
+        raise InputError(
+            "a schedule sends at rate 1, so it has no column rate. Rates have the columns coflow, src, dst, "
+            "start, end and rate, with time from 0; or give --ignore-column rate",
+            line=header.line,
+        )
     timing = ["slot"] if "slot" in header.keys else ["start", "length"]
     table = read_columns(text, header, [*COLUMNS[:3], *timing])
     note_totals(table)

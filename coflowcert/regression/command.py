@@ -8,9 +8,8 @@ import shlex
 import shutil
 import signal
 import subprocess
-import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -65,12 +64,17 @@ class Command:
     def claims_cost(self) -> bool:
         return any("{cost}" in word for word in self.words)
 
+    def files(self) -> list[str]:
+        """The files that it names, such as its program and its script. They are inputs of the run."""
+        names = [shutil.which(self.words[0]) or "", *self.words, *(w.partition("=")[2] for w in self.words)]
+        return [os.path.abspath(name) for name in names if os.path.isfile(name)]
+
     def require_program(self) -> None:
         if shutil.which(self.words[0]) is None:
             raise InputError(f"the command's program {shown(self.words[0])} is not found, or not executable")
 
-    def run(self, folder: Path, stop: threading.Event | None = None) -> Ending:
-        """Run it on the files in ``folder``, until it ends, its time is up, or ``stop`` is set."""
+    def run(self, folder: Path, stopped: Callable[[], bool]) -> Ending:
+        """Run it on the files in ``folder``, until it ends, its time is up, or ``stopped()`` is true."""
         words = [_PLACEHOLDER.sub(lambda match: str(folder / FILES[match[1]]), word) for word in self.words]
         reader, writer = os.pipe()
         with open(reader, "rb", buffering=0) as pipe:
@@ -83,7 +87,7 @@ class Command:
             finally:
                 os.close(writer)
             try:
-                tail = self._follow(process, pipe.fileno(), stop)
+                tail = self._follow(process, pipe.fileno(), stopped)
                 code = process.poll()
             finally:
                 with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -97,12 +101,12 @@ class Command:
         how = f"exit code {code}" if code > 0 else f"killed by signal {-code} ({signal.strsignal(-code)})"
         return Ending("crash", f"{how}: {log.splitlines()[-1][:200]}" if log else how, log)
 
-    def _follow(self, process: "subprocess.Popen[bytes]", pipe: int, stop: threading.Event | None) -> bytes:
+    def _follow(self, process: "subprocess.Popen[bytes]", pipe: int, stopped: Callable[[], bool]) -> bytes:
         """Keep the pipe empty, so that chatter neither blocks the command nor fills a disk."""
         end, tail, ended = time.monotonic() + self.timeout, b"", False
         with selectors.DefaultSelector() as selector:
             selector.register(pipe, selectors.EVENT_READ)
-            while not ended and time.monotonic() < end and not (stop and stop.is_set()):
+            while not ended and time.monotonic() < end and not stopped():
                 ended = process.poll() is not None
                 if not selector.get_map():
                     with contextlib.suppress(subprocess.TimeoutExpired):

@@ -4,14 +4,17 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
+from typing import cast
 
-from coflowcert.certificate.checking import check
+from coflowcert.certificate.checking import FluidResult, check
 from coflowcert.certificate.result import Result
 from coflowcert.exact.corpus import Case, load_corpus
-from coflowcert.formats.files import PathLike
+from coflowcert.formats.files import PathLike, read_bytes
+from coflowcert.formats.given import as_instance
 from coflowcert.formats.instance_json import instance_from_json
 from coflowcert.formats.json_text import load_json
 from coflowcert.formats.spelling import amount
@@ -25,20 +28,30 @@ Source = PathLike | Instance | Case
 Reader = Callable[[Path], Instance]
 
 _SUFFIX = re.compile(r"(\.cert\.json|\.jsonl?|\.csv|\.txt)(\.gz)?$", re.IGNORECASE)
+_OUR_OUTPUT = re.compile(
+    rb'"format"\s*:\s*"coflowcert-(?:baseline|journal)"'  # a baseline or a journal, however it is laid out
+    rb'|<testsuite [^>]*name="coflowcert"'
+    rb'|\A\s*\{\s*"verdict"\s*:'  # what --json prints
+    rb"|^(?:verified|refuted|undecided): \d+ (?:passed|failed|known|undecided)",  # what a run prints
+    re.MULTILINE,
+)
 
 
-def gather(sources: Iterable[Source] | None, read: Reader, ignore_releases: bool) -> list[Problem]:
-    """The cases, each under a name of its own. ``read`` reads an instance file."""
+def gather(
+    corpus: Iterable[Source] | Source | None, read: Reader, ignore_releases: bool
+) -> tuple[list[Problem], list[str]]:
+    """The cases, each under a name of its own, and the files they come from. ``read`` reads an instance."""
     problems: list[Problem] = []
-    for source in load_corpus() if sources is None else sources:
+    files: list[Path] = []
+    for source in _sources(corpus):
         if isinstance(source, Case):
-            problems.append(Problem(source.name, source.instance, (source.optimum, source.optimum)))
-        elif isinstance(source, Instance):
-            problems.append(Problem(f"instance-{len(problems) + 1}", source))
-        elif os.path.isdir(source):
-            problems += _in_folder(Path(source), read)
+            problems.append(Problem(source.name, source.instance, source.optimum))
+        elif isinstance(source, str | os.PathLike):
+            for path, name in _named_files(Path(source)):
+                problems += _in_file(path, name, read)
+                files += [path, *_certificates_beside(path)]
         else:
-            problems += _in_file(Path(source), _stem(Path(source).name), read)
+            problems.append(Problem(f"instance-{len(problems) + 1}", as_instance(source)))
     if not problems:
         raise InputError("the corpus has no case")
     if ignore_releases:
@@ -47,7 +60,39 @@ def gather(sources: Iterable[Source] | None, read: Reader, ignore_releases: bool
         ]
     uses = Counter(problem.name for problem in problems)
     renamed = (p if uses[p.name] == 1 else replace(p, name=f"{p.name}-{p.digest[:8]}") for p in problems)
-    return list({problem.name: problem for problem in renamed}.values())
+    return list({problem.name: problem for problem in renamed}.values()), list(map(str, files))
+
+
+def _sources(corpus: Iterable[Source] | Source | None) -> Iterable[Source]:
+    if corpus is None:
+        return load_corpus()
+    single = isinstance(corpus, str) or hasattr(corpus, "columns") or not isinstance(corpus, Iterable)
+    return cast("Iterable[Source]", [corpus] if single else corpus)
+
+
+def _named_files(source: Path) -> list[tuple[Path, str]]:
+    if source.is_dir():
+        return [(path, _stem(path.relative_to(source).as_posix())) for path in _in_folder(source)]
+    if _is_our_output(source):
+        with reading(source):
+            notice("it is no case but the output of a run, so it is passed over")
+        return []
+    return [(source, _stem(source.name))]
+
+
+def _is_our_output(path: Path) -> bool:
+    """A baseline, a journal or a report; or the file to which this very run prints."""
+    if not path.is_file():
+        return False
+    with suppress(OSError):
+        if any(os.path.samestat(path.stat(), os.fstat(stream)) for stream in (1, 2)):
+            return True
+    return _OUR_OUTPUT.search(read_bytes(path)) is not None
+
+
+def _certificates_beside(path: Path) -> list[Path]:
+    beside = (path.with_name(_stem(path.name) + suffix) for suffix in (".cert.json", ".cert.json.gz"))
+    return [other for other in beside if other.is_file() and not _is_our_output(other)]
 
 
 def _stem(name: str) -> str:
@@ -58,7 +103,7 @@ def _kind(path: Path) -> str | None:
     return match[1].lower() if (match := _SUFFIX.search(path.name)) else None
 
 
-def _in_folder(folder: Path, read: Reader) -> list[Problem]:
+def _in_folder(folder: Path) -> list[Path]:
     """A certificate beside an instance of the same stem is no case of its own."""
     files = [
         path
@@ -66,12 +111,13 @@ def _in_folder(folder: Path, read: Reader) -> list[Problem]:
         if path.is_file()
         and _kind(path)
         and not any(part[0] == "." for part in path.relative_to(folder).parts)
+        and not _is_our_output(path)
     ]
     instances = {_stem(str(path)) for path in files if _kind(path) != ".cert.json"}
     cases = [path for path in files if _kind(path) != ".cert.json" or _stem(str(path)) not in instances]
     if not cases:
-        raise InputError("the folder has no .json, .jsonl, .csv or .txt file", str(folder))
-    return [p for path in cases for p in _in_file(path, _stem(path.relative_to(folder).as_posix()), read)]
+        raise InputError("the folder has no case in a .json, .jsonl, .csv or .txt file", str(folder))
+    return cases
 
 
 def _in_file(path: Path, name: str, read: Reader) -> Iterator[Problem]:
@@ -81,9 +127,8 @@ def _in_file(path: Path, name: str, read: Reader) -> Iterator[Problem]:
         yield _certified(path, name)
     else:
         problem = Problem(name, read(path))
-        for suffix in (".cert.json", ".cert.json.gz"):
-            if (beside := path.with_name(_stem(path.name) + suffix)).is_file():
-                problem = replace(problem, interval=_optimum_in(beside, problem.instance))
+        for beside in _certificates_beside(path):
+            problem = replace(problem, optimum=_optimum_in(beside, problem.instance))
         yield problem
 
 
@@ -95,7 +140,7 @@ def _certified(path: Path, name: str) -> Problem:
     return Problem(name, result.instance, _proved_optimum(result))
 
 
-def _optimum_in(path: Path, instance: Instance) -> tuple[Fraction, Fraction] | None:
+def _optimum_in(path: Path, instance: Instance) -> Fraction | None:
     result = check(path, instance)
     if result.verdict != "verified":
         with reading(path):
@@ -103,13 +148,15 @@ def _optimum_in(path: Path, instance: Instance) -> tuple[Fraction, Fraction] | N
     return _proved_optimum(result)
 
 
-def _proved_optimum(result: Result) -> tuple[Fraction, Fraction] | None:
+def _proved_optimum(result: Result) -> Fraction | None:
     """The optimum, if the certificate has a schedule at its lower bound: its own, or an audit's rival."""
     costs = {claim.name: claim.values.get("cost") for claim in result.claims}
-    bound, fluid = result.lower_bound, "completion-times" in costs
-    if bound is None or fluid or bound not in (result.cost, costs.get("rival-schedule")):
-        return None
-    return bound, bound
+    slotted = not isinstance(result, FluidResult)
+    return (
+        result.lower_bound
+        if slotted and result.lower_bound in (result.cost, costs.get("rival-schedule"))
+        else None
+    )
 
 
 def _in_lines(path: Path, stem: str) -> Iterator[Problem]:
@@ -129,5 +176,4 @@ def _stated(case: object, name: str) -> Problem:
     name, instance = str(case.get("name", name)), instance_from_json(case.get("instance", case))
     if case.get("optimum") is None:
         return Problem(name, instance)
-    optimum = amount(str(case["optimum"]), f"the optimum of {shown(name)}")
-    return Problem(name, instance, (optimum, optimum))
+    return Problem(name, instance, amount(str(case["optimum"]), f"the optimum of {shown(name)}"))

@@ -5,12 +5,13 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from coflowcert.model.numbers import exact_number, written
+from coflowcert.kernel.audit.decimals import brief
+from coflowcert.model.numbers import exact_number, readable, written
 
 Status = Literal["passed", "failed", "known", "undecided"]
 STATUSES: tuple[Status, ...] = ("passed", "failed", "known", "undecided")
 
-_NUMBERS = ("cost", "lower_bound", "best_known")
+_DERIVED = ("optimum", "ratio", "cost_since_release", "lower_bound_since_release", "ratio_since_release")
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,21 @@ class Outcome:
     """The SHA-256 of the instance file that the command was given."""
     status: Status
     kind: str | None = None
-    """What went wrong: a kind of violation, or crash, timeout, garbage, ratio, below-optimum or worse."""
+    """What went wrong: a kind of violation, or crash, timeout, garbage, unproved, ratio, and so on."""
     message: str = ""
     cost: Fraction | None = None
-    """Only a valid schedule has one."""
+    """Only a valid result has one."""
     lower_bound: Fraction | None = None
     best_known: Fraction | None = None
     seconds: float = 0.0
     log: str = ""
     """The end of what the command printed, if the case failed."""
+    released: Fraction | None = None
+    """Σ weight × release, if there is a cost."""
+    fluid: bool = False
+    """Whether the result is rates or times. The bound and the optimum are then those of fluids."""
+    doubt: Fraction = Fraction(0)
+    """How far the true cost may lie from the printed one."""
 
     @property
     def optimum(self) -> Fraction | None:
@@ -39,15 +46,37 @@ class Outcome:
     @property
     def ratio(self) -> Fraction | None:
         """cost ÷ lower bound; 1 if both are 0."""
-        if self.cost is not None and self.cost == self.lower_bound:
-            return Fraction(1)
-        return self.cost / self.lower_bound if self.cost is not None and self.lower_bound else None
+        return _quotient(self.cost, self.lower_bound)
+
+    @property
+    def cost_since_release(self) -> Fraction | None:
+        return self._since_release(self.cost)
+
+    @property
+    def lower_bound_since_release(self) -> Fraction | None:
+        return self._since_release(self.lower_bound)
+
+    @property
+    def ratio_since_release(self) -> Fraction | None:
+        return _quotient(self.cost_since_release, self.lower_bound_since_release)
+
+    def _since_release(self, value: Fraction | None) -> Fraction | None:
+        return None if value is None or self.released is None else value - self.released
+
+    def show(self, value: Fraction) -> str:
+        return brief(value) if self.fluid else readable(value)
 
     def to_json(self) -> dict[str, Any]:
-        members = asdict(self) | {"optimum": self.optimum, "ratio": self.ratio}
+        members = asdict(self) | {key: getattr(self, key) for key in _DERIVED}
         return {
             key: written(value) if isinstance(value, Fraction) else value for key, value in members.items()
         }
+
+
+def _quotient(cost: Fraction | None, bound: Fraction | None) -> Fraction | None:
+    if cost is not None and cost == bound:
+        return Fraction(1)
+    return cost / bound if cost is not None and bound else None
 
 
 def outcome_from(members: Mapping[str, Any]) -> Outcome:
@@ -56,10 +85,12 @@ def outcome_from(members: Mapping[str, Any]) -> Outcome:
     if members["status"] not in STATUSES or not all(isinstance(text, str) for text in texts):
         raise ValueError("not an outcome")
     name, digest, message, log = texts
+    members = {"released": None, "fluid": False, "doubt": 0, **members}  # older journals lack these
     kind = None if members["kind"] is None else str(members["kind"])
-    cost, bound, best = (
-        None if members[key] is None else exact_number(members[key], key) for key in _NUMBERS
+    cost, bound, best, released = (
+        None if members[key] is None else exact_number(members[key], key)
+        for key in ("cost", "lower_bound", "best_known", "released")
     )
-    return Outcome(
-        name, digest, members["status"], kind, message, cost, bound, best, float(members["seconds"]), log
-    )
+    figures = (released, bool(members["fluid"]), exact_number(members["doubt"], "doubt"))
+    seconds = float(members["seconds"])
+    return Outcome(name, digest, members["status"], kind, message, cost, bound, best, seconds, log, *figures)

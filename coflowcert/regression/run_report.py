@@ -1,15 +1,18 @@
 """The result of a regression run."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 from xml.etree import ElementTree
 
+from coflowcert.audit.costs import Questions
 from coflowcert.certificate.result import Result, Verdict
 from coflowcert.formats.files import PathLike, write_atomically
+from coflowcert.formats.outputs import require_writable
 from coflowcert.model.names import printable, shown
-from coflowcert.model.numbers import readable
 from coflowcert.regression.outcome import STATUSES, Outcome
 from coflowcert.regression.stores import baseline_file
 
@@ -22,16 +25,20 @@ class Report(Result):
     """``refuted`` if a case failed, ``undecided`` if one was left open, and otherwise ``verified``."""
 
     cases: tuple[Outcome, ...] = field(default=(), repr=False)
+    _inputs: tuple[str, ...] = field(default=(), repr=False)
+    _baselines: tuple[str, ...] = field(default=(), repr=False)
 
     def to_json(self) -> dict[str, Any]:
         return super().to_json() | {"cases": [case.to_json() for case in self.cases]}
 
     def save_baseline(self, path: PathLike) -> None:
         """Store each case's cost, for a later run to be held against."""
+        require_writable([path], self._inputs)
         write_atomically(path, baseline_file(self.cases))
 
     def save_junit(self, path: PathLike) -> None:
         """Write JUnit XML. An undecided case is an error there, and a known failure is skipped."""
+        require_writable([path], self._inputs + self._baselines)
         counts = Counter(case.status for case in self.cases)
         totals = {
             "tests": len(self.cases),
@@ -64,6 +71,12 @@ class Report(Result):
         write_atomically(path, ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n")
 
 
+def guarding(report: Report, inputs: Sequence[str], baselines: Sequence[str] = ()) -> Report:
+    """The report, which now refuses to be saved over the run's own files, from whichever folder."""
+    files, stores = (tuple(map(os.path.abspath, paths)) for paths in (inputs, baselines))
+    return replace(report, _inputs=files, _baselines=stores)
+
+
 def report_on(cases: Sequence[Outcome], notes: Sequence[str] = ()) -> Report:
     counts = {status: sum(case.status == status for case in cases) for status in STATUSES}
     verdict: Verdict = "refuted" if counts["failed"] else "undecided" if counts["undecided"] else "verified"
@@ -78,13 +91,38 @@ def report_on(cases: Sequence[Outcome], notes: Sequence[str] = ()) -> Report:
     if len(faults) > 1:
         kinds = Counter(case.kind for case in faults).most_common()
         lines.append(f"by kind: {', '.join(f'{count} {kind}' for kind, count in kinds)}")
-    ratios = [(ratio, case) for case in cases if (ratio := case.ratio) is not None]
-    worst, case = max(ratios, key=lambda pair: pair[0], default=(None, None))
-    if worst is not None and case is not None:
-        optimal = sum(ratio == 1 for ratio, _ in ratios)
-        lines.append(f"{optimal} of {len(ratios)} valid schedules are optimal")
-        if worst > 1:
-            base = "bound" if case.optimum is None else "optimum"
-            lines.append(f"the worst cost ÷ {base} is {readable(worst)}, on {shown(case.name)}")
-    details = {"counts": counts, "worst_ratio": worst}
-    return Report(verdict, reason, details=details, notes=(*lines, *notes), cases=tuple(cases))
+    details = {
+        "counts": counts,
+        "worst_ratio": _worst(cases, "ratio")[0],
+        "worst_ratio_since_release": _worst(cases, "ratio_since_release")[0],
+    }
+    return Report(
+        verdict, reason, details=details, notes=(*lines, *_ratios(cases), *notes), cases=tuple(cases)
+    )
+
+
+def _worst(cases: Sequence[Outcome], figure: str) -> tuple[Fraction, Outcome] | tuple[None, None]:
+    ratios = [(ratio, case) for case in cases if (ratio := getattr(case, figure)) is not None]
+    return max(ratios, key=lambda pair: pair[0]) if ratios else (None, None)
+
+
+def _ratios(cases: Sequence[Outcome]) -> list[str]:
+    """How many results are optimal, and the worst ratio: first since release, if any case has releases."""
+    if not (rated := [case for case in cases if case.ratio is not None]):
+        return []
+    tight = sum((case.cost or 0) - case.doubt <= (case.lower_bound or 0) for case in rated)
+    what = "results meet their bound" if any(case.fluid for case in rated) else "schedules are optimal"
+    lines, views = [f"{tight} of {len(rated)} valid {what}"], {"ratio": ""}
+    if any(case.released for case in rated):
+        views = {"ratio_since_release": "since release, ", "ratio": "counted from time 0, "}
+    for figure, view in views.items():
+        worst, case = _worst(rated, figure)
+        if worst is not None and case is not None and tight < len(rated):
+            base = f"{'fluid ' * case.fluid}{'bound' if case.optimum is None else 'optimum'}"
+            lines.append(f"{view}the worst cost ÷ {base} is {case.show(worst)}, on {shown(case.name)}")
+    return lines
+
+
+def note_both_ratios(questions: Questions, cases: Sequence[Outcome]) -> None:
+    late = [case for case in cases if case.released]
+    questions.note_both_ratios(_worst(late, "ratio")[0], _worst(late, "ratio_since_release")[0], "the worst")

@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ from coflowcert.formats.json_text import load_json
 from coflowcert.formats.spelling import amount
 from coflowcert.formats.text import read_text, reading
 from coflowcert.model.errors import InputError
-from coflowcert.model.numbers import readable, written
+from coflowcert.model.numbers import written
 from coflowcert.regression.outcome import Outcome, outcome_from
 
 _BASELINE = {"format": "coflowcert-baseline", "version": 1}
@@ -22,7 +21,7 @@ _JOURNAL = {"format": "coflowcert-journal", "version": 1}
 class Before(NamedTuple):
     digest: str
     cost: Fraction | None
-    """None if the command gave no valid schedule."""
+    """None if the command gave no valid result."""
 
 
 def baseline_file(outcomes: Iterable[Outcome]) -> bytes:
@@ -52,18 +51,6 @@ def _require_kind(document: object, kind: Mapping[str, object]) -> None:
         raise InputError(f"it is no {kind['format']} file")
     if document.get("version") != kind["version"]:
         raise InputError(f"this coflowcert reads only version {kind['version']} of {kind['format']}")
-
-
-def against(before: Before | None, outcome: Outcome) -> Outcome:
-    """Fail only what got worse. A case that is new, or whose instance changed, is judged on its own."""
-    if before is None or before.digest != outcome.digest or outcome.kind == "below-optimum":
-        return outcome
-    if before.cost is not None and outcome.cost is not None and outcome.cost > before.cost:
-        message = f"cost {readable(outcome.cost)} is above the baseline's {readable(before.cost)}"
-        return replace(outcome, status="failed", kind="worse", message=message)
-    if outcome.status != "passed" and (before.cost is None or outcome.cost is not None):
-        return replace(outcome, status="known")
-    return outcome
 
 
 class Journal:

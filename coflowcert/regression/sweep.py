@@ -1,108 +1,144 @@
 """``regress``."""
 
+import inspect
 import logging
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from coflowcert.audit.costs import Questions
+from coflowcert.audit.options import Options
 from coflowcert.formats.files import PathLike
 from coflowcert.formats.instances import read_instance
+from coflowcert.formats.outputs import require_writable
 from coflowcert.model.errors import InputError
 from coflowcert.model.numbers import Number, written
+from coflowcert.regression.cluster import cluster_pool
 from coflowcert.regression.command import Command
 from coflowcert.regression.corpora import Source, gather
 from coflowcert.regression.outcome import Outcome
-from coflowcert.regression.pools import cluster_pool, local_pool
-from coflowcert.regression.run_report import Report, report_on
-from coflowcert.regression.stores import Before, Journal, against, read_baseline
-from coflowcert.regression.trial import Trial
+from coflowcert.regression.pools import Pool, local_pool
+from coflowcert.regression.rating import against
+from coflowcert.regression.run_report import Report, guarding, note_both_ratios, report_on
+from coflowcert.regression.stores import Before, Journal, read_baseline
+from coflowcert.regression.trial import Problem, Trial
 
 log = logging.getLogger(__name__)
-
-_PROGRESS_LINES = 20
 
 
 def regress(
     command: str | Sequence[str],
-    corpus: Iterable[Source] | PathLike | None = None,
+    corpus: Iterable[Source] | Source | None = None,
     *,
+    result_is: str | None = None,
     max_ratio: Number | None = None,
+    since_release: bool = False,
     timeout: float = 30,
     first_slot: int = 1,
+    tolerance: Number = 0,
     baseline: PathLike | None = None,
+    save_baseline: PathLike | None = None,
+    junit: PathLike | None = None,
     resume: PathLike | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    wait_for_workers: float = 30,
     time_limit: float | None = None,
     ignore_releases: bool = False,
-    format: str | None = None,
-    slot_mb: Number = 1,
-    gbps: Number = 1,
-    encoding: str | None = None,
+    **reading: Any,
 ) -> Report:
-    """Run ``command`` on every case, and judge each schedule that it writes.
+    """Run ``command`` on every case, and judge each result that it writes, as ``audit`` would.
 
-    In ``command``, ``{instance}`` stands for an instance in JSON, ``{output}`` for the schedule CSV to
-    write, and the optional ``{cost}`` for a file in which to write its cost. ``corpus`` holds files,
-    folders, instances or cases; by default it is the packaged corpus.
+    In ``command``, ``{instance}`` stands for an instance in JSON, ``{output}`` for the result to write,
+    and the optional ``{cost}`` for a file in which to write its cost. ``corpus`` holds files, folders,
+    instances or cases; by default it is the packaged corpus. ``reading`` is passed to ``read_instance``.
 
-    ``timeout`` limits each run of the command, and ``time_limit`` our search for each missing optimum.
-    With a ``baseline`` file, only what got worse fails. ``resume`` names a journal, which is continued if
-    it exists and removed at the end. The cases run in ``jobs`` local processes, or on the Dask cluster
-    whose ``scheduler`` has this address. The last five arguments are those of ``read_instance``.
+    ``timeout`` limits each run of the command, and ``time_limit`` each of our own searches. With a
+    ``baseline`` file, only what got worse fails. ``resume`` names a journal, which is continued if it
+    exists and removed at the end. The cases run in ``jobs`` local processes, or on the Dask cluster whose
+    ``scheduler`` has this address, and which may be without a worker for ``wait_for_workers`` seconds.
 
     Raises
     ------
     InputError
-        If the command, the corpus, the baseline or the journal is bad. What the command does never raises.
+        If the command, the corpus, the baseline or the journal is bad, or if an output would replace an
+        input. What the command does never raises.
     """
-    trial = Trial(Command.parse(command, timeout), Questions.of(max_ratio).max_ratio, first_slot, time_limit)
+    questions, options = (
+        Questions.of(max_ratio, None, since_release),
+        Options(result_is, first_slot, tolerance),
+    )
+    trial = Trial(Command.parse(command, timeout), questions, options, time_limit)
     if scheduler is not None and jobs is not None:
         raise InputError("--jobs is for local runs; a cluster runs as many cases as its workers have threads")
+    inspect.signature(read_instance).bind("", **reading)  # a misspelt keyword must not pass unseen
     before = None if baseline is None else read_baseline(baseline)
-    read = partial(read_instance, format=format, slot_mb=slot_mb, gbps=gbps, encoding=encoding)
-    problems = gather([corpus] if isinstance(corpus, str | os.PathLike) else corpus, read, ignore_releases)
+    problems, files = gather(corpus, partial(read_instance, **reading), ignore_releases)
+    inputs, baselines = (*files, *trial.command.files()), () if baseline is None else (os.fspath(baseline),)
+    require_writable([junit, resume, save_baseline], inputs)
+    require_writable([junit, resume], baselines)  # a baseline may be replaced by its own successor
 
-    with local_pool(trial, jobs) if scheduler is None else cluster_pool(trial, scheduler) as pool:
+    pool = local_pool(trial, jobs) if scheduler is None else cluster_pool(trial, scheduler, wait_for_workers)
+    with pool as running:
         journal = None if resume is None else Journal(resume, _settings(trial))
-        earlier = {
-            (outcome.name, outcome.digest): outcome for outcome in (journal.outcomes if journal else ())
-        }
-        done = {p.name: earlier[p.name, p.digest] for p in problems if (p.name, p.digest) in earlier}
-        notes = [f"resumed: {len(done)} of {len(problems)} cases were already done"] * bool(done)
-        for outcome in pool.outcomes([problem for problem in problems if problem.name not in done]):
-            done[outcome.name] = outcome
-            if journal is not None:
-                journal.add(outcome)
-            if len(done) % (len(problems) // _PROGRESS_LINES + 1) == 0:
-                log.info("%d of %d cases done", len(done), len(problems))
-    if journal is not None:
-        journal.remove()
-
-    outcomes = [done[problem.name] for problem in problems]
+        outcomes, notes = _outcomes(problems, running, journal)
     if before is not None:
         outcomes = [against(before.get(outcome.name), outcome) for outcome in outcomes]
         notes.append(_comparison(before, outcomes))
-    return report_on(outcomes, notes)
+    note_both_ratios(questions, outcomes)
+    report = guarding(report_on(outcomes, notes), inputs, baselines)
+    if junit is not None:
+        report.save_junit(junit)
+    if save_baseline is not None:
+        report.save_baseline(save_baseline)
+    if journal is not None:
+        journal.remove()
+    return report
+
+
+def _outcomes(
+    problems: list[Problem], pool: Pool, journal: Journal | None
+) -> tuple[list[Outcome], list[str]]:
+    """Each problem's outcome, from the journal or else from a run; and a note if the run was resumed."""
+    earlier = {(outcome.name, outcome.digest): outcome for outcome in (journal.outcomes if journal else ())}
+    done = {
+        problem.name: outcome if outcome.cost is None else replace(outcome, released=problem.released)
+        for problem in problems
+        if (outcome := earlier.get((problem.name, problem.digest)))
+    }
+    notes = [f"resumed: {len(done)} of {len(problems)} cases were already done"] * bool(done)
+    for outcome in pool.outcomes([problem for problem in problems if problem.name not in done]):
+        done[outcome.name] = outcome
+        if journal is not None:
+            journal.add(outcome)
+        counts = {"done": len(done), "total": len(problems)}
+        log.info("%(done)d of %(total)d cases done", counts, extra=counts)
+    return [done[problem.name] for problem in problems], notes
 
 
 def _settings(trial: Trial) -> dict[str, object]:
-    """What an outcome depends on, beside its case."""
+    """What an outcome depends on, beside its case. The last three stand in a journal only if they are set."""
+    questions, options = trial.questions, trial.options
+    optional = {
+        "since_release": questions.since_release,
+        "result_is": options.result_is,
+        "tolerance": options.slack and written(options.slack),
+    }
     return {
         "command": trial.command.words,
         "timeout": trial.command.timeout,
-        "max_ratio": None if trial.max_ratio is None else written(trial.max_ratio),
-        "first_slot": trial.first_slot,
+        "max_ratio": None if questions.max_ratio is None else written(questions.max_ratio),
+        "first_slot": options.first_slot,
+        **{key: value for key, value in optional.items() if value},
     }
 
 
 def _comparison(before: dict[str, Before], outcomes: list[Outcome]) -> str:
-    costs = [
-        (before[o.name].cost, o.cost)
-        for o in outcomes
-        if o.name in before and before[o.name].digest == o.digest
+    same = [
+        (before[o.name].cost, o) for o in outcomes if o.name in before and before[o.name].digest == o.digest
     ]
-    better = sum(now is not None and (then is None or now < then) for then, now in costs)
-    new, absent = len(outcomes) - len(costs), len(before.keys() - {outcome.name for outcome in outcomes})
+    better = sum(o.cost is not None and (then is None or o.cost + o.doubt < then) for then, o in same)
+    new, absent = len(outcomes) - len(same), len(before.keys() - {outcome.name for outcome in outcomes})
     return f"against the baseline: {better} better, {new} new or changed, {absent} not run"

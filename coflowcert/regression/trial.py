@@ -4,24 +4,28 @@ import hashlib
 import tempfile
 import threading
 import time
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 
 from coflowcert.audit.costs import Questions
-from coflowcert.audit.reference import reference_for
-from coflowcert.audit.slotted_results import validate
+from coflowcert.audit.judgement import Judgement
+from coflowcert.audit.judging import judge_read, reference_to
+from coflowcert.audit.options import Options
+from coflowcert.audit.submissions import slot_of
 from coflowcert.formats.instance_json import json_file
-from coflowcert.formats.schedules import ScheduleRows, parse_schedule
+from coflowcert.formats.results import parse_result
 from coflowcert.formats.spelling import amount
 from coflowcert.formats.text import read_text, reading
+from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import Clock
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
-from coflowcert.model.numbers import readable
 from coflowcert.regression.command import FILES, Command
 from coflowcert.regression.outcome import Outcome
+from coflowcert.regression.rating import rated
 
 _ONE_SEARCH_AT_A_TIME = threading.Lock()
 
@@ -30,8 +34,8 @@ _ONE_SEARCH_AT_A_TIME = threading.Lock()
 class Problem:
     name: str
     instance: Instance
-    interval: tuple[Fraction, Fraction] | None = None
-    """Where the optimum lies, if that is known yet."""
+    optimum: Fraction | None = None
+    """Of slotted schedules, if it is known yet."""
 
     @cached_property
     def file(self) -> bytes:
@@ -41,13 +45,24 @@ class Problem:
     def digest(self) -> str:
         return hashlib.sha256(self.file).hexdigest()
 
+    @property
+    def released(self) -> Fraction:
+        """Σ weight × release."""
+        return sum(map(Fraction.__mul__, self.instance.weights, self.instance.release.tolist()), Fraction(0))
+
+    @cached_property
+    def as_given(self) -> Instance:
+        """The command sees a trace in whole slots, so it gets no allowance for the rounding."""
+        return Instance(**{field.name: getattr(self.instance, field.name) for field in fields(Instance)})
+
 
 @dataclass(frozen=True)
-class Output:
-    """What the command wrote."""
+class Run:
+    """What the command left. ``outcome`` is a failure, whose kind is None if there is an output to judge."""
 
-    rows: ScheduleRows
-    claimed_cost: Fraction | None
+    outcome: Outcome
+    output: str = ""
+    claimed_cost: Fraction | None = None
 
 
 @dataclass(frozen=True)
@@ -55,86 +70,76 @@ class Trial:
     """How every case is run and judged. It is sent whole to a worker, which needs no file of ours."""
 
     command: Command
-    max_ratio: Fraction | None
-    first_slot: int
-    time_limit: float | None
+    questions: Questions
+    options: Options
+    time_limit: float | None = None
 
     def __post_init__(self) -> None:
         Clock(self.time_limit)
-        if self.first_slot not in (0, 1):
-            raise InputError(f"the first slot must be 0 or 1, not {self.first_slot}")
 
-    def run(self, problem: Problem, stop: threading.Event | None = None) -> Outcome:
-        outcome, _ = self.attempt(problem, stop)
-        return outcome if outcome.cost is None else self.rated(outcome, self.interval(problem))
-
-    def interval(self, problem: Problem) -> tuple[Fraction, Fraction]:
-        if problem.interval is not None:
-            return problem.interval
-        with _ONE_SEARCH_AT_A_TIME:
-            reference = reference_for(problem.instance, Clock(self.time_limit))
-        return reference.bound, reference.cost
-
-    def attempt(self, problem: Problem, stop: threading.Event | None = None) -> tuple[Outcome, Output | None]:
-        """Run the command, and have the kernel check its schedule. The cost is not yet rated."""
-        with tempfile.TemporaryDirectory(prefix="coflowcert-", ignore_cleanup_errors=True) as folder:
-            Path(folder, FILES["instance"]).write_bytes(problem.file)
+    def execute(self, problem: Problem, stopped: Callable[[], bool] = lambda: False) -> Run:
+        with tempfile.TemporaryDirectory(prefix="coflowcert-", ignore_cleanup_errors=True) as name:
+            folder = Path(name)
+            (folder / FILES["instance"]).write_bytes(problem.file)
             started = time.monotonic()
-            ending = self.command.run(Path(folder), stop)
-            seconds = round(time.monotonic() - started, 3)
-            failed = Outcome(
-                problem.name,
-                problem.digest,
-                "failed",
-                ending.kind,
-                ending.message,
-                seconds=seconds,
-                log=ending.log,
-            )
+            ending = self.command.run(folder, stopped)
+            failed = Outcome(problem.name, problem.digest, "failed", ending.kind, ending.message)
+            failed = replace(failed, seconds=round(time.monotonic() - started, 3), log=ending.log)
             if ending.kind is not None:
-                return failed, None
+                return Run(failed)
             try:
-                output = self._read(Path(folder))
-                result = validate(
-                    problem.instance, output.rows, Questions(None, output.claimed_cost), self.first_slot
-                )
+                with reading(FILES["output"]):
+                    output = _text(folder, "output")
+                with reading(FILES["cost"]):
+                    cost = amount(_text(folder, "cost"), "the cost") if self.command.claims_cost else None
             except InputError as error:
-                cause = str(InputError(error.cause, error.file and Path(error.file).name, error.line))
-                return replace(failed, kind="garbage", message=cause), None
-        if result.verdict == "verified":
-            return Outcome(problem.name, problem.digest, "passed", cost=result.cost, seconds=seconds), output
+                return Run(_garbage(failed, error))
+        return Run(failed, output, cost)
+
+    def outcome(self, problem: Problem, run: Run) -> Outcome:
+        with _ONE_SEARCH_AT_A_TIME, working_on(problem.instance.flow_count):
+            outcome, judgement = self.judged(problem, run)
+            return outcome if judgement is None else self.rated(problem, outcome, judgement)
+
+    def judged(self, problem: Problem, run: Run) -> tuple[Outcome, Judgement | None]:
+        """Have the kernel check the output. Its cost is not yet rated."""
+        if run.outcome.kind is not None:
+            return run.outcome, None
+        instance, clock = problem.as_given, Clock(self.time_limit)
+        try:
+            with reading(FILES["output"]):
+                submitted = parse_result(run.output, slot_of(instance), self.options.result_is)
+                judgement = judge_read(instance, submitted, self.options, clock)
+                result = judgement.result(Questions(claimed_cost=run.claimed_cost))
+        except InputError as error:
+            return _garbage(run.outcome, error), None
+        if result.verdict == "undecided":
+            return replace(run.outcome, status="undecided", kind="unproved", message=result.reason), judgement
+        if result.ok:
+            passed = replace(run.outcome, status="passed", log="", cost=result.cost, doubt=judgement.doubt)
+            return replace(passed, released=problem.released, fluid=judgement.fluid), judgement
         message = "; ".join([result.reason, *(note for note in result.notes if note.startswith("hint"))])
-        return replace(failed, kind=result.details["violations"][0]["kind"], message=message), output
+        return replace(run.outcome, kind=result.details["violations"][0]["kind"], message=message), judgement
 
-    def _read(self, folder: Path) -> Output:
-        def text(placeholder: str) -> str:
-            if not (folder / FILES[placeholder]).is_file():
-                raise InputError(f"the command wrote no file at {{{placeholder}}}")
-            return read_text(folder / FILES[placeholder])
-
-        with reading(FILES["output"]):
-            rows = parse_schedule(text("output"))
-        with reading(FILES["cost"]):
-            return Output(rows, amount(text("cost"), "the cost") if self.command.claims_cost else None)
-
-    def rated(self, outcome: Outcome, interval: tuple[Fraction, Fraction]) -> Outcome:
-        """Hold a valid schedule's cost against the interval in which the optimum lies."""
-        (bound, best), cost, limit = interval, outcome.cost, self.max_ratio
-        if cost is None:
+    def rated(self, problem: Problem, outcome: Outcome, judgement: Judgement) -> Outcome:
+        """Hold a valid result's cost against the optimum of its own model, as far as that is known."""
+        if outcome.cost is None:
             return outcome
-        outcome = replace(outcome, lower_bound=bound, best_known=min(best, cost))
-        if cost < bound:
-            message = f"a valid schedule costs {readable(cost)}, below the stated optimum {readable(bound)}"
-            return replace(outcome, status="failed", kind="below-optimum", message=message, lower_bound=None)
-        if limit is None or cost <= limit * bound:
-            return outcome
-        if cost > limit * best:
-            rival = (
-                f"the optimum {readable(best)}"
-                if bound == best
-                else f"{readable(best)}, the cost of our schedule"
-            )
-            message = f"cost {readable(cost)} is more than {readable(limit)} × {rival}"
-            return replace(outcome, status="failed", kind="ratio", message=message)
-        message = f"cost {readable(cost)}; the optimum is from {readable(bound)} to {readable(best)}"
-        return replace(outcome, status="undecided", kind="ratio", message=message)
+        if problem.optimum is not None and not judgement.fluid:
+            return rated(outcome, self.questions, problem.optimum, problem.optimum)
+        reference = reference_to(judgement, self.questions, Clock(self.time_limit))
+        if judgement.fluid:
+            judgement.result(self.questions, reference)  # the kernel checks the bound and the rival
+        rivals = [cost for cost in (reference.cost, problem.optimum) if cost is not None]
+        return rated(outcome, self.questions, reference.bound, min(rivals, default=None))
+
+
+def _text(folder: Path, placeholder: str) -> str:
+    if not (folder / FILES[placeholder]).is_file():
+        raise InputError(f"the command wrote no file at {{{placeholder}}}")
+    return read_text(folder / FILES[placeholder])
+
+
+def _garbage(failed: Outcome, error: InputError) -> Outcome:
+    cause = InputError(error.cause, error.file and Path(error.file).name, error.line)
+    return replace(failed, kind="garbage", message=str(cause))

@@ -1,14 +1,20 @@
 """Assertions about a scheduler's output. A failure says what is wrong, and gives the instance as JSON."""
 
+import json
 from dataclasses import replace
 
 from coflowcert.audit.costs import Questions
-from coflowcert.audit.slotted_results import audit_schedule, validate
-from coflowcert.audit.submissions import Runs, read_submission
+from coflowcert.audit.judgement import Judgement
+from coflowcert.audit.judging import judge, verdict_on
+from coflowcert.audit.options import Options
+from coflowcert.audit.reference import Reference
+from coflowcert.audit.submissions import Submission
+from coflowcert.certificate.document import encode, instance_member
 from coflowcert.certificate.result import Result
 from coflowcert.exact.corpus import Case
+from coflowcert.formats.given import InstanceLike, as_instance
 from coflowcert.formats.instance_json import json_file
-from coflowcert.formats.schedules import ScheduleRows
+from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import Clock
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
@@ -18,56 +24,103 @@ _FLOWS_SHOWN = 100
 
 
 def assert_valid(
-    instance: Instance | Case, schedule: Runs, *, claimed_cost: Number | None = None, first_slot: int = 1
+    instance: "InstanceLike | Case",
+    schedule: Submission,
+    *,
+    claimed_cost: Number | None = None,
+    result_is: str | None = None,
+    first_slot: int = 1,
+    tolerance: Number = 0,
+    partial: bool = False,
 ) -> Result:
-    """Require a valid schedule, at ``claimed_cost`` if that is given. It uses no solver.
+    """Require a result that is possible, at ``claimed_cost`` if that is given. It seeks no bound.
 
-    ``schedule`` is a CSV file, a ``Schedule``, or rows ``(coflow, src, dst, start, length)`` or
-    ``(coflow, src, dst, slot)``.
+    ``schedule`` is a result of any kind that ``audit`` takes, and the keywords are those of ``audit``.
     """
     __tracebackhide__ = True
-    own = instance.instance if isinstance(instance, Case) else instance
-    return _required(own, validate(own, _rows(own, schedule), Questions.of(None, claimed_cost), first_slot))
+    judgement = _judged(instance, schedule, Options(result_is, first_slot, tolerance, partial=partial))
+    return _required(judgement, judgement.result(Questions.of(None, claimed_cost)))
 
 
 def assert_within(
-    instance: Instance | Case, schedule: Runs, max_ratio: Number, *, first_slot: int = 1
+    instance: "InstanceLike | Case",
+    schedule: Submission,
+    max_ratio: Number,
+    *,
+    since_release: bool = False,
+    result_is: str | None = None,
+    first_slot: int = 1,
+    tolerance: Number = 0,
+    partial: bool = False,
 ) -> Result:
-    """Require a valid schedule that provably costs at most ``max_ratio`` × the optimum.
+    """Require a possible result that provably costs at most ``max_ratio`` × the optimum of its model.
 
-    It also fails if that can be neither proved nor refuted. A ``Case`` brings its optimum with it.
+    It also fails if that can be neither proved nor refuted. A ``Case`` brings its slotted optimum with it.
     """
     __tracebackhide__ = True
-    own = instance.instance if isinstance(instance, Case) else instance
-    rows, questions = _rows(own, schedule), Questions.of(max_ratio)
-    if isinstance(instance, Case):
-        valid = _required(own, validate(own, rows, questions, first_slot))
-        if valid.cost is not None and questions.ratio_claims(valid.cost, instance.optimum):
-            return replace(valid, lower_bound=instance.optimum)
-    return _required(own, audit_schedule(own, rows, questions, first_slot, Clock()))
+    questions = Questions.of(max_ratio, None, since_release)
+    judgement = _judged(instance, schedule, Options(result_is, first_slot, tolerance, partial=partial))
+    if isinstance(instance, Case) and _within_its_optimum(judgement, questions, instance):
+        result = _against_case(judgement, questions, instance)
+    else:
+        with working_on(judgement.instance.flow_count):
+            result = verdict_on(judgement, questions, Clock())
+    if judgement.released:
+        questions.note_both_ratios(result.ratio, result.ratio_since_release, "the result's")
+    return _required(judgement, result)
 
 
-def assert_optimal(instance: Instance | Case, schedule: Runs, *, first_slot: int = 1) -> Result:
-    """Require a valid schedule that provably costs the optimum."""
+def assert_optimal(
+    instance: "InstanceLike | Case",
+    schedule: Submission,
+    *,
+    result_is: str | None = None,
+    first_slot: int = 1,
+    tolerance: Number = 0,
+    partial: bool = False,
+) -> Result:
+    """Require a possible result that provably costs the optimum of its model."""
     __tracebackhide__ = True
-    return assert_within(instance, schedule, 1, first_slot=first_slot)
+    return assert_within(
+        instance,
+        schedule,
+        1,
+        since_release=True,  # at ratio 1 it is the same question, and it needs no notice
+        result_is=result_is,
+        first_slot=first_slot,
+        tolerance=tolerance,
+        partial=partial,
+    )
 
 
-def _rows(instance: Instance, schedule: Runs) -> ScheduleRows:
+def _judged(given: "InstanceLike | Case", result: Submission, options: Options) -> Judgement:
     __tracebackhide__ = True
+    instance = given.instance if isinstance(given, Case) else as_instance(given)
     try:
-        rows = read_submission(instance, schedule)
+        with working_on(instance.flow_count):
+            return judge(instance, result, options, Clock())
     except InputError as error:
-        raise AssertionError(f"the schedule cannot be read: {error}\n{_described(instance)}") from None
-    if not isinstance(rows, ScheduleRows):
-        raise AssertionError("expected a schedule, but these are completion times")
-    return rows
+        raise AssertionError(f"the result cannot be read: {error}\n{_described(instance)}") from None
 
 
-def _required(instance: Instance, result: Result) -> Result:
+def _within_its_optimum(judgement: Judgement, questions: Questions, case: Case) -> bool:
+    whole_and_slotted = judgement.schedule is not None and not judgement.scope
+    return whole_and_slotted and judgement.within(questions, case.optimum)
+
+
+def _against_case(judgement: Judgement, questions: Questions, case: Case) -> Result:
+    """The kernel checks the case's proof of its optimum anew. One that has no proof is taken on trust."""
+    document = json.loads(case.certificate or b"{}")
+    if document.get("instance") != json.loads(encode(instance_member(case.instance))):
+        return replace(judgement.result(), lower_bound=case.optimum)
+    proofs = [claim for claim in document["claims"] if claim["name"] in ("lower-bound", "tree-bound")]
+    return judgement.result(questions, Reference(case.optimum, proofs))
+
+
+def _required(judgement: Judgement, result: Result) -> Result:
     __tracebackhide__ = True
-    if result.verdict != "verified":
-        raise AssertionError(f"{result.summary()}\n{_described(instance)}")
+    if not result.ok:
+        raise AssertionError(f"{result.summary()}\n{_described(judgement.instance)}")
     return result
 
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from coflowcert import InputError, Schedule, check
 from coflowcert.audit import audit
-from coflowcert.audit.costs import Questions
-from coflowcert.audit.slotted_results import validate
-from coflowcert.audit.submissions import read_submission
+from coflowcert.audit.judging import judge
+from coflowcert.audit.options import Options
 from coflowcert.formats import write_instance
+from coflowcert.model.clock import Clock
 from coflowcert.paper.greedy import greedy
 from tests.support import brute_force_optimum, make, random_instance, tiny_instances
 
@@ -44,7 +44,7 @@ def test_every_kind_is_counted_located_and_certified(cli, files, tmp_path):
         ("early-start", 1, "line 3: flow b -> x of coflow c1 starts in slot 1, and may start in slot 2"),
         ("too-little", 1, "line 2: flow a -> x of coflow c0 has size 3, and its runs send 2"),
         ("too-much", 1, "line 4: flow b -> x of coflow c1 has size 1, and its runs send 2"),
-        ("wrong-cost", 1, "the claimed cost 3 is not the result's cost, 22"),
+        ("wrong-cost", 1, "the claimed cost 3 is not the cost of the runs under audit, 22"),
     ]
     assert sum(bool(c.values.get("refutes")) for c in check(tmp_path / "out.json", INSTANCE).claims) == 6
 
@@ -61,6 +61,8 @@ def test_a_valid_schedule_gets_the_optimum_and_its_losers(cli, files):
     [
         ({"max_ratio": "19/16"}, "verified", "the cost is at most 19/16"),
         ({"max_ratio": 1.18}, "refuted", "the cost is more than 59/50"),
+        ({"max_ratio": "19/16", "since_release": True}, "refuted", "optimum since release: 15 > 19/16"),
+        ({"max_ratio": "5/4", "since_release": True}, "verified", "the cost since release is at most 5/4"),
         ({"claimed_cost": 19}, "verified", "the schedule is valid"),
         ({"claimed_cost": 15}, "refuted", "hint: the claimed cost counts from the releases"),
     ],
@@ -69,6 +71,17 @@ def test_questions_about_the_cost(options, verdict, words):
     result = audit(INSTANCE, POOR, **options)
     assert (result.verdict, result.cost) == (verdict, 19)
     assert words in result.summary()
+
+
+def test_a_plain_ratio_with_releases_gets_a_notice(cli, files):
+    code, _, err = cli("audit", *files(POOR), "--max-ratio", "1.2")
+    assert (code, "cost ÷ bound is 1.1875; since release it is 1.25" in err) == (0, True)
+    assert cli("audit", *files(POOR), "--max-ratio", "1.2", "--since-release")[::2] == (1, "")
+
+
+def test_a_rate_column_is_not_dropped(files):
+    with pytest.raises(InputError, match="line 1: a schedule sends at rate 1"):
+        audit(*files([(*row, 0.5) for row in POOR], "coflow,src,dst,start,length,rate"))
 
 
 def test_a_ratio_between_the_bound_and_our_schedule_is_undecided():
@@ -112,7 +125,7 @@ def test_huge_sizes_need_no_table_of_slots():
 @pytest.mark.parametrize(
     ("result", "options", "cause"),
     [
-        ([("c0", "a")], {}, "line 1: a row must be"),
+        ([("c0", "a", "x")], {}, "line 1: a row must be"),
         ([("c0", "a", "x", 1.5)], {}, "the start must be a whole number"),
         (None, {}, "expected a path, a Schedule, rows or completion times, not NoneType"),
         (Schedule.from_runs([(7, 1, 1)]), {}, "run 0 has a flow, start or length that is out of range"),
@@ -146,7 +159,7 @@ def test_counts_agree_with_a_slot_by_slot_replay(instance, data):
         sent[flow] += length
     for flow, size in enumerate(instance.size.tolist()):
         expected.update({"too-little": sent[flow] < size, "too-much": sent[flow] > size})
-    result = validate(instance, read_submission(instance, Schedule.from_runs(runs)), Questions())
+    result = judge(instance, Schedule.from_runs(runs), Options(), Clock()).result()
     assert {v["kind"]: v["count"] for v in result.details["violations"]} == +expected
 
 

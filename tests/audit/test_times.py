@@ -30,7 +30,7 @@ def named(*times):
         (TWO, (2, 1), "early-finish", "line 2: coflow c1 arrives at 1 and is reported finished at 1"),
         (TWO, (9, 2), "port-window", "sender b would have to carry 2 units between times 1 and 2"),
         (TWO, (2, 3), "port-window", "receiver x would have to carry 4 units between times 0 and 3"),
-        (CHAIN, (1, 2, 2, 9), "prices", "meeting the times costs more than all capacity is worth"),
+        (CHAIN, (1, 2, 2, 9), "prices", "could keep to the times, but not all ports together"),
     ],
 )
 def test_refutations(instance, times, rule, reason):
@@ -38,6 +38,26 @@ def test_refutations(instance, times, rule, reason):
     assert (result.verdict, result.cost) == ("refuted", sum(times))
     assert reason in result.reason
     assert check(result.certificate, instance).claims[-1].values["rule"] == rule
+
+
+def test_a_refutation_names_lines_and_coflows_in_short_decimals(tmp_path):
+    result = audit(TWO, csv(tmp_path, ["10/3", "7/3"], ["c1", "c0"]))
+    assert result.reason.startswith(
+        "lines 2 and 3: receiver x would have to carry 4 units between times 0 and 3.3333…, "
+        "to finish coflows c1 and c0 as reported"
+    )
+    assert result.to_json()["claims"][-1]["window"] == ["0", "10/3"]
+
+
+def test_check_gives_the_cost_and_the_bound():
+    checked = check(audit(TWO, named(2, 5)).certificate)
+    assert (checked.cost, checked.lower_bound, checked.ratio_since_release) == (7, 6, Fraction(6, 5))
+
+
+def test_durations_and_their_hint():
+    assert audit(TWO, named(2, 3), result_is="durations").cost == 6
+    assert audit(TWO, named(2, 3)).reason.endswith("use --result-is durations")
+    assert "durations" not in audit(TWO, named(2, 2)).reason
 
 
 def test_times_that_only_a_fluid_meets_are_verified():
@@ -56,7 +76,6 @@ def test_without_time_it_is_undecided_and_still_has_a_cost_and_a_bound():
     result = audit(CHAIN, named(1, 2, 3, 1), time_limit=0)
     assert (result.verdict, result.cost) == ("undecided", 7)
     assert 5 <= result.lower_bound <= 7
-    assert "cost ÷ bound" in result.summary()
 
 
 @pytest.mark.parametrize(
@@ -126,7 +145,7 @@ def test_coflowsim_start_times_and_summary(cli, tmp_path):
     )
     code, out, _ = cli("audit", *paths, "--reported-starts", "--json")
     assert (code, out["cost_since_release"], out["lower_bound_since_release"]) == (0, "2", "2")
-    assert out["notes"][0] == "the last line gives 3 slots; those above it give 2"
+    assert out["notes"][0] == "the last line gives 24 ms; the lines above it give 16 ms"
     assert cli("audit", *paths, "--reported-starts", "--slot-mb", 3, "--json")[1]["verdict"] == "verified"
 
 

@@ -3,7 +3,7 @@ from hypothesis import given
 
 from coflowcert import InputError, check
 from coflowcert.formats.instance_json import instance_to_json
-from coflowcert.testing import assert_optimal, assert_valid, assert_within, corpus, instances
+from coflowcert.testing import Case, assert_optimal, assert_valid, assert_within, corpus, instances
 from tests.regression.faulty import first_fit
 from tests.support import make
 
@@ -37,9 +37,9 @@ def test_a_failure_gives_the_reason_and_the_instance():
 
 @pytest.mark.parametrize(
     ("schedule", "words"),
-    [(None, "cannot be read: expected a path"), ({"c0": 1}, "these are completion times")],
+    [(None, "cannot be read: expected a path"), ({"c0": 1}, "for coflow c1")],
 )
-def test_what_is_no_schedule_fails(schedule, words):
+def test_what_is_no_result_fails(schedule, words):
     with pytest.raises(AssertionError, match=words):
         assert_valid(INSTANCE, schedule)
 
@@ -53,10 +53,26 @@ def test_costs():
         assert_valid(INSTANCE, rows(INSTANCE), claimed_cost=6)
 
 
+def test_every_kind_of_result():
+    assert assert_optimal(INSTANCE, ["c1", "c0"]).cost == 5
+    assert assert_optimal(INSTANCE, {"c0": 4, "c1": 1}, result_is="durations").cost == 5
+    assert assert_within(INSTANCE, [("c0", 0, 0, 0, 4, 0.75), ("c1", 0, 0, 0, 4, 0.25)], "8/5").cost == 8
+    with pytest.raises(AssertionError, match="to finish coflows c0 and c1 as reported"):
+        assert_valid(INSTANCE, {"c0": 3, "c1": 1})
+
+
+def test_since_release():
+    late = make(([(0, 0, 1)], 1, 1000))
+    assert assert_within(late, [("c0", 0, 0, 1005)], "1.01").ratio_since_release == 5
+    for instance in (late, Case("late", late, 1001, b"")):
+        with pytest.raises(AssertionError, match="the cost since release is more than"):
+            assert_within(instance, [("c0", 0, 0, 1005)], "1.01", since_release=True)
+
+
 def test_a_case_brings_its_optimum():
     for case in corpus()[::20]:
         best = check(case.certificate).schedule
-        assert assert_optimal(case, best).lower_bound == case.optimum
+        assert check(assert_optimal(case, best).certificate).lower_bound == case.optimum
     case = corpus()[0]
     late = [(*row[:3], row[3] + 50) for row in rows(case.instance)]
     with pytest.raises(AssertionError, match="more than 1 × the optimum"):

@@ -1,0 +1,71 @@
+"""Orders, and results that cover only some coflows."""
+
+import pytest
+
+from coflowcert import Coflow, InputError, Instance, check
+from coflowcert.audit import audit
+from tests.support import make
+
+LINE = make([(0, 0, 3)], [(0, 0, 1)], [(0, 0, 2)])
+
+
+def written(folder, text):
+    (folder / "order.txt").write_text(text)
+    return folder / "order.txt"
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["c2,c0,c1,", "c2 c0\r\nc1\n", "['c2', 'c0', 'c1']\n", '# mine\n"c2";"c0";"c1"', "Coflow\nc2\nc0\nc1"],
+)
+def test_an_order_stands_for_its_first_fit_schedule(tmp_path, text):
+    result = audit(LINE, written(tmp_path, text), result_is="order")
+    assert result.schedule.completion_times(LINE).tolist() == [5, 6, 2]
+    assert (result.verdict, result.details["optimum"]) == ("verified", 10)
+
+
+def test_a_title_announces_an_order_unless_it_is_a_name(tmp_path):
+    assert audit(LINE, written(tmp_path, "order\nc1, c2, c0")).optimal
+    named = Instance.build([Coflow("a b", [(0, 0, 2)]), Coflow("order", [(0, 0, 1)])])
+    assert audit(named, written(tmp_path, 'order\n"a b"')).cost == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("c0 c1", {"result_is": "order"}, "coflow c2 is missing"),
+        ("c0\nc1\nc0", {"result_is": "order"}, "line 3: coflow c0 is listed twice"),
+        ("c0 c7", {"result_is": "order"}, "the instance has no coflow c7"),
+        (",", {"result_is": "order"}, "lists no coflow"),
+        ("c0 c1 c2", {}, "use --result-is order"),
+        ("c7", {"result_is": "order", "partial": True}, "names no coflow of the instance"),
+    ],
+)
+def test_bad_orders(tmp_path, text, options, cause):
+    with pytest.raises(InputError, match=cause):
+        audit(LINE, written(tmp_path, text), **options)
+
+
+def test_a_set_is_no_order():
+    with pytest.raises(InputError, match="a set has no order"):
+        audit(LINE, {"c0", "c1", "c2"})
+
+
+@pytest.mark.parametrize(
+    "result",
+    [
+        ["c1", "c2"],
+        {"c1": 1, "c2": 3},
+        [("c1", 0, 0, 1, 1), ("c2", 0, 0, 2, 2)],
+        [("c1", 0, 0, 0, 1, 1), ("c2", 0, 0, 1, 3, 1)],
+    ],
+)
+def test_a_partial_result_is_judged_against_its_own_coflows(result):
+    judged = audit(LINE, result, partial=True, max_ratio=1)
+    assert (judged.verdict, judged.cost, judged.details["left_out"]) == ("verified", 4, 1)
+    assert "1 of the 3 coflows left out" in judged.summary()
+    assert check(judged.certificate, LINE).verdict == "rejected"
+
+
+def test_a_coflow_that_is_named_must_be_whole():
+    assert "its runs send 1" in audit(LINE, [("c2", 0, 0, 1, 1)], partial=True).reason
