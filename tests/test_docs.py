@@ -22,12 +22,13 @@ from coflowcert.kernel.checker import RULES
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = Path(coflowcert.__file__).parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)(?: title=(\S+))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
 def text(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    (page,) = (page for page in PAGES if page.name == name)
+    return page.read_text(encoding="utf-8")
 
 
 def blocks(page):
@@ -105,8 +106,11 @@ def test_the_library_reference_lists_every_public_name():
 
 
 def test_the_specification_has_a_heading_for_each_rule_in_the_kernels_order():
-    spec = "".join(text(f"certificate{part}.md") for part in ("", "-exact", "-theory", "-audit"))
-    assert re.findall(r"^## `([\w-]+)`$", spec, re.MULTILINE) == list(RULES)
+    pages = [page.name for page in PAGES if page.name.startswith("certificate")]
+    headings = [re.findall(r"^## `([\w-]+)`$", text(page), re.MULTILINE) for page in pages]
+    assert sorted(rule for page in headings for rule in page) == sorted(RULES)
+    for page in headings:
+        assert page == [rule for rule in RULES if rule in page]
 
 
 def test_the_paper_map_names_what_exists():

@@ -99,5 +99,5 @@ def test_rows_and_flows_are_counted(tmp_path, monkeypatch, cli, limit, cause):
 
 
 def test_the_manual_names_every_limit():
-    manual = (ROOT / "docs" / "limits.md").read_text()
+    manual = (ROOT / "docs" / "reference" / "limits.md").read_text()
     assert [name for name in vars(limits) if name.isupper() and f"`{name}`" not in manual] == []

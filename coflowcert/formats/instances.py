@@ -40,7 +40,7 @@ def read_instance(
 ) -> Instance:
     """The instance in a file, which may be compressed by gzip, or be a workbook. ``"-"`` is standard input.
 
-    ``format`` names one of the layouts in ``docs/formats.md``; all but ``matrix`` are detected from the
+    ``format`` names a layout of ``docs/reference/formats.md``; all but ``matrix`` are detected from the
     content. In a trace, a slot carries ``slot_mb`` MB and lasts 8 × ``slot_mb`` ÷ ``gbps`` ms. ``unit``
     divides sizes, releases and deadlines. In both cases sizes and releases then round up.
 

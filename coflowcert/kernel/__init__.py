@@ -1,4 +1,4 @@
 """The trusted checker. It uses integers and fractions only, and recomputes every number.
 
-``docs/certificate.md`` specifies what it accepts, with one heading for each rule.
+``docs/reference/certificate.md`` specifies what it accepts, with one heading for each rule.
 """

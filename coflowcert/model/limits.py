@@ -1,4 +1,4 @@
-"""Every limit on input, in one place. ``docs/limits.md`` explains them."""
+"""Every limit on input, in one place. ``docs/reference/limits.md`` explains them."""
 
 FILE_BYTES = 2**31
 """Of a file on disk, and of its content once decompressed."""

@@ -14,5 +14,5 @@
 ``doubling``       The online algorithm (Table 1)
 =================  ==================================================================================
 
-``docs/paper-map.md`` gives each statement's function, claim and test.
+``docs/theory/paper-map.md`` gives each statement's function, claim and test.
 """

@@ -5,8 +5,8 @@ sizes are. A *row* is one port in one block. Then, in turn: drop each row that w
 all its variables were rounded up, move to a vertex of what remains, and fix the variables that are whole.
 
 With a violation of 2 this drops every row that the paper drops, those with at most three variables.
-``docs/delay-bounds.md`` proves that each round fixes a variable, also with a violation of 1, and of 0 in
-one block. The vertices come from the LP solver. Its floats may fail, so the result is checked in
+``docs/theory/delay-bounds.md`` proves that each round fixes a variable, also with a violation of 1, and of
+0 in one block. The vertices come from the LP solver. Its floats may fail, so the result is checked in
 integers, and exact arithmetic takes over if need be.
 """
 

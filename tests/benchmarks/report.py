@@ -1,4 +1,4 @@
-"""The figures of docs/report.md: ``python -m tests.benchmarks.report``."""
+"""The figures of docs/guides/report.md: ``python -m tests.benchmarks.report``."""
 
 import resource
 import tempfile

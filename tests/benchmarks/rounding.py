@@ -1,4 +1,4 @@
-"""The figures of docs/delay-bounds.md: ``python -m tests.benchmarks.rounding exhaustive``, or ``TRACE``."""
+"""For docs/theory/delay-bounds.md: ``python -m tests.benchmarks.rounding exhaustive``, or ``TRACE``."""
 
 import sys
 import time

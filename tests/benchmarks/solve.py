@@ -1,4 +1,4 @@
-"""The figures of docs/performance.md: ``python -m tests.benchmarks.solve [SECTION ...]``.
+"""The figures of docs/reference/performance.md: ``python -m tests.benchmarks.solve [SECTION ...]``.
 
 Each figure comes from a whole ``coflowcert`` process, after one run that compiles the search.
 """

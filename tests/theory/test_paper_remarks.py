@@ -1,4 +1,4 @@
-"""The examples of docs/paper-differences.md that are about running an algorithm, and so have no row."""
+"""The examples of docs/theory/paper-differences.md that are about running an algorithm, and have no row."""
 
 from fractions import Fraction
 

@@ -1,4 +1,4 @@
-"""Rules for other solvers' results. ``docs/certificate-audit.md`` specifies them."""
+"""Rules for other solvers' results. ``docs/reference/certificate-audit.md`` specifies them."""
 
 from coflowcert.kernel.audit import costs, invalid_runs, rates, times
 from coflowcert.kernel.facts import Facts, Rule

@@ -1,4 +1,4 @@
-"""Rules for proofs of optimality and of infeasibility. ``docs/certificate-exact.md`` specifies them."""
+"""Rules for proofs of optimality and of infeasibility: ``docs/reference/certificate-exact.md``."""
 
 from coflowcert.kernel.exact import relaxations, slotted, tree
 from coflowcert.kernel.facts import Rule
