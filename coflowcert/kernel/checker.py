@@ -42,5 +42,6 @@ def verify(data: bytes) -> Facts:
     version = root["version"].integer()
     root["version"].require(version == VERSION, f"this checker reads version {VERSION}, not {version}")
     facts = verify_claims(root, RULES, Meter(len(data)))
+    audit.require_one_result(facts)
     root.finish()
     return facts
