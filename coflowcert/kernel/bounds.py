@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
+from coflowcert.kernel.cover import cover_bound
 from coflowcert.kernel.facts import Facts, Finding, label_step
 from coflowcert.kernel.order import order_bound
 from coflowcert.kernel.prices import price_bound
@@ -21,7 +22,10 @@ BOUND_RULES: dict[str, Callable[[Node, Facts], Fraction]] = {
     "prices": price_bound,
     "order": order_bound,
     "smith": smith_bound,
+    "cover": cover_bound,
 }
+FLUID_RULES = ("load", "order", "smith", "cover")
+"""The rules whose number, before it is rounded, bounds fluid schedules too. ``prices`` counts in slots."""
 
 
 def proved_bound(claim: Node, facts: Facts) -> Fraction:

@@ -15,40 +15,49 @@ from fractions import Fraction
 import numpy as np
 
 from coflowcert.kernel.facts import Facts
-from coflowcert.kernel.order_search import least_excess
+from coflowcert.kernel.order_search import least_excess, read_chosen
 from coflowcert.kernel.reader import Node
-from coflowcert.kernel.work import PYTHON_STEP
+from coflowcert.kernel.work import PYTHON_STEP, require_within
 from coflowcert.model.integers import IntArray, group_sums, magnitude, total, widened
 
+MOST_NAMED = 8192
+"""Coflows with a row or in the search. Their table of pairs then takes 512 MB."""
 _ROWS_AT_ONCE = 64
 
 
 def order_bound(claim: Node, facts: Facts) -> Fraction:
-    instance, demand, count = facts.instance, facts.demand, facts.instance.coflow_count
+    instance, demand = facts.instance, facts.demand
     unit, coflow, port, multiplier = read_multipliers(claim, facts)
     time = claim["time"].integers(length=len(coflow))
     if (late := np.flatnonzero(time > instance.release[coflow])).size:
         owner = instance.describe_coflow(int(coflow[late[0]]))
         claim["time"].fail(f"entry {late[0]} is after the release of {owner}")
 
-    largest = magnitude(group_sums(coflow, multiplier, count)) * magnitude(demand.loads[2])
+    # A coflow with no row has A[j,·] = 0, so its pairs add nothing, and it needs no place in the table.
+    search = claim.optional("search")
+    named = np.union1d(coflow, coflow[:0] if search is None else read_chosen(search, facts))
+    count, place = len(named), np.full(instance.coflow_count, -1)
+    place[named] = np.arange(count)
+    require_within(count, MOST_NAMED, "coflows in the order rule")
+    largest = magnitude(group_sums(coflow, multiplier, len(place))) * magnitude(demand.loads[2])
     facts.meter.table(count * count, largest)
     facts.meter.spend(8 * total(np.diff(demand.first_load)[port]), largest)
     facts.meter.spend(100 * PYTHON_STEP * (len(coflow) + count))
-    waits = widened(np.zeros((count, count), dtype=np.int64), largest)
+    waits = widened(np.zeros((count, count + 1), dtype=np.int64), largest)  # place −1 is a spare column
     earliest, own = demand.earliest.tolist(), [0] * count
     for j, v, a, mu in zip(*(column.tolist() for column in (coflow, port, time, multiplier)), strict=True):
         others, remaining = demand.remaining(v, a)
-        waits[j][others] += widened(remaining, largest) * mu
-        own[j] += mu * (a - earliest[j])
+        waits[place[j]][place[others]] += widened(remaining, largest) * mu
+        own[place[j]] += mu * (a - earliest[j])
+    waits = waits[:, :count]
 
     # The diagonal holds Σ μ·L[j,v], because a ≤ r_j. It counts once, like each pair.
     gain = sum(own)
     for low in range(0, count, _ROWS_AT_ONCE):
         high = low + _ROWS_AT_ONCE
         gain += total(np.tril(np.minimum(waits[low:high, :high], waits[:high, low:high].T), low))
-    if (search := claim.optional("search")) is not None:
-        gain += least_excess(search, facts, unit, waits, own)
+    if search is not None:
+        gain += least_excess(search, facts, unit, place, waits, own)
     return demand.weighted(earliest) + gain * unit
 
 

@@ -10,6 +10,13 @@ and it is also at least what the fixed multipliers give. The plain rule has cred
 step from S to S − j has an excess ≥ 0. Every schedule is a path from all chosen coflows to none, and
 the shortest path may be added to the bound. A set that is not followed up caps the result at its own
 excess, since the rest of its path cannot be negative.
+
+No sum can overflow. Let B be the largest W_j times the horizon, which is the last release plus all sizes,
+and let k coflows be chosen. Coflow j's multipliers add up to at most W_j, and one port's loads to at most
+the horizon. So each of these lies within ±B: any A[i,j], any sum over i of A[j,i] or of something smaller,
+W_j times a sum of R(i,v,a), and W_j or j's multipliers times a − r_j − Δ_j. A row's excess is a sum of five
+of them, or two beside the stand-in −4kB of a row that j may not use. It is added only to a distance below
+the limit, which is at most 2kB. All of this is within 8kB, and past int64 Python's integers serve.
 """
 
 from fractions import Fraction
@@ -25,11 +32,20 @@ MOST_CHOSEN = 62
 """A set of chosen coflows is one int64."""
 
 
-def least_excess(node: Node, facts: Facts, unit: Fraction, waits: ExactArray, own: list[int]) -> int:
-    """What may be added to the plain rule's bound, in units. ``own[j]`` is Σ μ·(a − r_j − Δ_j)."""
-    instance, demand = facts.instance, facts.demand
-    chosen = node["coflows"].increasing(0, instance.coflow_count - 1)
+def read_chosen(node: Node, facts: Facts) -> IntArray:
+    chosen = node["coflows"].increasing(0, facts.instance.coflow_count - 1)
     node["coflows"].require(1 <= len(chosen) <= MOST_CHOSEN, f"expected 1 to {MOST_CHOSEN} coflows")
+    return chosen
+
+
+def least_excess(
+    node: Node, facts: Facts, unit: Fraction, place: IntArray, waits: ExactArray, own: list[int]
+) -> int:
+    """What may be added to the plain rule's bound, in units.
+
+    Coflow j is at ``place[j]`` in ``waits``, which is A, and in ``own``, which is Σ μ·(a − r_j − Δ_j).
+    """
+    instance, demand, count, chosen = facts.instance, facts.demand, len(waits), read_chosen(node, facts)
     port = node["port"].integers(0, instance.port_count - 1)
     node["port"].require(len(port) > 0, "expected at least one row")
     time = node["time"].integers(0, magnitude(instance.release), len(port))
@@ -37,31 +53,32 @@ def least_excess(node: Node, facts: Facts, unit: Fraction, waits: ExactArray, ow
     horizon = magnitude(instance.release) + total(instance.size)
     heaviest = max(1, max(instance.weights) // unit)
     largest = 8 * heaviest * horizon * len(chosen)
-    facts.meter.table((len(port) + len(chosen)) * instance.coflow_count, largest)
-    facts.meter.spend(len(port) * (3 * len(chosen) * instance.coflow_count + 100 * PYTHON_STEP), largest)
+    facts.meter.table((len(port) + len(chosen)) * count, largest)
+    facts.meter.spend(len(port) * (3 * len(chosen) * count + 100 * PYTHON_STEP), largest)
+    facts.meter.spend(8 * total(np.diff(demand.first_load)[port]))
 
-    remaining = np.zeros((instance.coflow_count, len(port)), dtype=np.int64)
+    remaining = np.zeros((count + 1, len(port)), dtype=np.int64)  # place −1 is a spare row
     for row, (v, a) in enumerate(zip(port.tolist(), time.tolist(), strict=True)):
         others, loads = demand.remaining(v, a)
-        remaining[others, row] = loads
+        remaining[place[others], row] = loads
     remaining, time = widened(remaining, largest), widened(time, largest)
-    unchosen = np.setdiff1d(np.arange(instance.coflow_count), chosen)
+    unchosen = np.setdiff1d(np.arange(count), place[chosen])
     outside = remaining[unchosen]
     base = np.zeros((len(chosen), len(port)), dtype=remaining.dtype)
     for k, (j, share) in enumerate(zip(chosen.tolist(), shares, strict=True)):
-        caps = widened(waits[unchosen, j], largest).astype(remaining.dtype)
-        credited = own[j] + int(waits[j, j]) + total(np.minimum(caps, waits[j, unchosen]))
-        charged = share * (time - int(demand.earliest[j])) + np.minimum(share * outside, caps[:, None]).sum(
-            axis=0
-        )
+        at = place[j]
+        caps = waits[unchosen, at].astype(remaining.dtype)
+        credited = own[at] + int(waits[at, at]) + total(np.minimum(caps, waits[at, unchosen]))
+        for_others = np.minimum(share * outside, caps[:, None]).sum(axis=0)
+        charged = share * (time - int(demand.earliest[j])) + for_others
         base[k] = np.where(time <= instance.release[j], charged - credited, -largest // 2)
 
-    among = waits[np.ix_(chosen, chosen)].astype(remaining.dtype)
+    among = waits[np.ix_(place[chosen], place[chosen])].astype(remaining.dtype)
     np.fill_diagonal(among, 0)
     weights = np.array(shares, dtype=remaining.dtype)
     limit = min(node["limit"].rational() // 1, largest // 4)
     return _shortest_path(
-        facts, base, weights, remaining[chosen], among, limit, node["width"].integer(1), largest
+        facts, base, weights, remaining[place[chosen]], among, limit, node["width"].integer(1), largest
     )
 
 

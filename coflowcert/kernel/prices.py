@@ -33,13 +33,17 @@ class _Prices:
         price = claim["price"].integers(length=len(port))
         self.edges = np.concatenate([[0], times])
         self._largest = 2 * magnitude(price) * max(total(instance.size), int(self.edges[-1]))
-        facts.meter.table(instance.port_count * len(self.edges), self._largest)
+        priced = np.unique(port)
+        facts.meter.table((len(priced) + 1) * len(self.edges), self._largest)
         facts.meter.spend(6 * instance.flow_count * len(self.edges), self._largest)
         facts.meter.spend(200 * PYTHON_STEP * instance.coflow_count)
-        self._table = widened(np.zeros((instance.port_count, len(self.edges)), dtype=np.int64), self._largest)
-        self._table[port, segment] = widened(price, self._largest)
+        row = np.full(instance.port_count, len(priced))  # the ports with no price share the last row
+        row[priced] = np.arange(len(priced))
+        self._src, self._dst = row[instance.src], row[instance.dst]
+        self._table = widened(np.zeros((len(priced) + 1, len(self.edges)), dtype=np.int64), self._largest)
+        self._table[row[port], segment] = widened(price, self._largest)
         claim.require(len(np.unique(port * len(self.edges) + segment)) == len(port), "a price is given twice")
-        self.revenue = total((self._table[:, :-1] * np.diff(self.edges)).sum(axis=1))
+        self.revenue = total(widened(price, self._largest) * np.diff(self.edges)[segment])
 
     def segment_after(self, time: int) -> int:
         """The segment that holds the moment just after ``time``."""
@@ -53,7 +57,7 @@ class _Prices:
         step = _CHUNK_CELLS // table.shape[1] + 1
         for low in range(begin, end, step):
             flows = slice(low, min(low + step, end))
-            cheapest = np.minimum.accumulate(table[instance.src[flows]] + table[instance.dst[flows]], axis=1)
+            cheapest = np.minimum.accumulate(table[self._src[flows]] + table[self._dst[flows]], axis=1)
             payments += (cheapest * instance.size[flows, None]).sum(axis=0)
         return payments
 
@@ -76,11 +80,14 @@ def price_bound(claim: Node, facts: Facts) -> Fraction:
     return Fraction(value, per_slot * demand.denominator)
 
 
-def overpayment(claim: Node, facts: Facts, deadlines: Sequence[Fraction | None]) -> int:
+def overpayment(
+    claim: Node, facts: Facts, deadlines: Sequence[Fraction | None], payers: list[int] | None = None
+) -> int:
     """What the coflows must pay by their deadlines, less Σ y. If positive, no fluid meets them.
 
     The claim's times count ticks of 1 ÷ ``denominator`` slots. A coflow with no deadline pays nothing.
     A window that is empty is charged as one segment: no schedule exists then in any case.
+    The coflows that pay anything are appended to ``payers``: their deadlines alone conflict.
     """
     ticks, prices = claim["denominator"].integer(1), _Prices(claim, facts)
     paid = 0
@@ -88,5 +95,8 @@ def overpayment(claim: Node, facts: Facts, deadlines: Sequence[Fraction | None])
         if deadline is not None:
             first = prices.segment_after(release * ticks)
             last = prices.segment_after(max(-(-deadline * ticks // 1) - 1, release * ticks))
-            paid += int(prices.least_payments(j, first, last)[-1])
+            payment = int(prices.least_payments(j, first, last)[-1])
+            paid += payment
+            if payment and payers is not None:
+                payers.append(j)
     return paid * ticks - prices.revenue

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from coflowcert.certificate.document import encode
 from coflowcert.kernel.bounds import BOUND_RULES
 from coflowcert.kernel.facts import Facts
+from coflowcert.kernel.order import MOST_NAMED
 from coflowcert.kernel.prices import overpayment
-from coflowcert.kernel.reader import parse
+from coflowcert.kernel.reader import Rejected, parse
 from coflowcert.kernel.work import Meter
 from tests.support import brute_force_optimum, make, tiny_instances
 
@@ -172,3 +173,84 @@ def test_order_rule_across_several_tiles():
     instance = make(*([(0, j, j + 1)] for j in range(count)))
     witness = {"coflow": [*range(count)], "port": [0] * count, "time": [0] * count, "multiplier": [1] * count}
     assert evaluate(instance, "order", unit="1", **witness) == count * (count + 1) * (count + 2) // 6
+
+
+def queue(instance, port):
+    users = (j for j in range(instance.coflow_count) if load(instance, j, port))
+    return sorted(users, key=lambda j: instance.release[j])
+
+
+def cover_formula(instance, unit, rows):
+    """The specification, with every completion time tried."""
+    gain, ramps = 0, [[] for _ in instance.ids]
+    for v, first, _, t, mu, bits in rows:
+        users = queue(instance, v)[first:]
+        members = [j for k, j in enumerate(users) if bits >> k & 1]
+        deficit = max(0, sum(load(instance, j, v) for j in members) - t + int(instance.release[users[0]]))
+        gain += mu * deficit
+        for j in members:
+            ramps[j].append((mu, t, min(load(instance, j, v), deficit)))
+    for j, weight in enumerate(instance.weights):
+        soonest = earliest(instance, j)
+        gain += weight * soonest / unit + min(
+            weight // unit * (end - soonest) - sum(mu * min(h, max(0, end - t)) for mu, t, h in ramps[j])
+            for end in range(soonest, 30)
+        )
+    return gain * unit
+
+
+def cover_witness(rows):
+    return columns("port first words time multiplier members", rows)
+
+
+@settings(max_examples=200)
+@given(tiny_instances(), UNITS, st.data())
+def test_cover_rule(instance, unit, data):
+    rows = []
+    for v in data.draw(st.lists(st.integers(0, instance.port_count - 1), max_size=6)):
+        users = queue(instance, v)
+        first = data.draw(st.integers(0, len(users) - 1))
+        time = int(instance.release[users[first]]) + data.draw(st.integers(0, 4))
+        mu = data.draw(st.integers(0, 7)) * (1 // unit) // 2
+        rows.append((v, first, 1, time, mu, data.draw(st.integers(0, 2 ** (len(users) - first) - 1))))
+    value = evaluate(instance, "cover", unit=unit, **cover_witness(rows))
+    assert value == cover_formula(instance, unit, rows)
+    assert value <= brute_force_optimum(instance)
+
+
+@pytest.mark.parametrize("size", [1, 10**16])
+def test_cover_rule_across_words_and_beyond_int64(size):
+    """Forty equal coflows on a port: all but k of them are left after k have had their turn."""
+    count, steps = 40, 2**40
+    instance = make(*([(0, j, size)] for j in range(count)))
+    rows = [(0, 0, 2, k * size, steps) for k in range(count)]
+    witness = columns("port first words time multiplier", rows) | {"members": [2**32 - 1, 2**8 - 1] * count}
+    value = evaluate(instance, "cover", unit=Fraction(1, steps), **witness)
+    assert value == size * count * (count + 1) // 2
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"unit": "0"}, "must be positive"),
+        ({"first": [2]}, "begins after the last coflow"),
+        ({"members": [4]}, "past the last coflow"),
+        ({"first": [1]}, "past the last coflow"),
+        ({"members": [2**32]}, "expected an integer from 0"),
+        ({"words": [2]}, "expected 2 entries"),
+        ({"time": [4]}, "before the release"),
+        ({"multiplier": [-1]}, "expected an integer from 0"),
+    ],
+)
+def test_cover_rule_rejects(change, reason):
+    instance = make(([(0, 0, 2)], 1, 5), ([(0, 1, 2)], 1, 5))
+    witness = {"unit": "1", **cover_witness([(0, 0, 1, 7, 1, 3)])}
+    assert evaluate(instance, "cover", **witness) == 16
+    with pytest.raises(Rejected, match=reason):
+        evaluate(instance, "cover", **witness | change)
+
+
+def test_coflows_without_a_row_take_no_room_in_the_order_rule():
+    instance = make(*([(j // 2, j, 1)] for j in range(MOST_NAMED + 2)))
+    witness = {"coflow": [4, 5], "port": [2, 2], "time": [0, 0], "multiplier": [1, 1]}
+    assert evaluate(instance, "order", unit="1", **witness) == instance.coflow_count + 1
