@@ -11,7 +11,7 @@ from coflowcert.model.numbers import readable
 from coflowcert.theory import theorems
 
 _BASES = {
-    "machine-checked": "a Coq theorem proves the figure with no lemma assumed; this command does not run Coq",
+    "machine-checked": "Coq (not run here) proves, with no lemma assumed, that such a schedule exists",
     "arithmetic": "the kernel checked the arithmetic, given lemmas that are proved in prose",
     "example": "the kernel checked one example, and that settles it",
     "tested": "the kernel checked some instances only",
@@ -51,17 +51,15 @@ def _table(result: Result) -> list[str]:
         *_section(
             "basis:", {basis: _BASES[basis] for basis in _BASES if any(r["basis"] == basis for r in rows)}
         ),
-        *_section("Coq theorems:", {row["id"]: _coq_theorem(row) for row in rows if row["coq"]}),
+        *_section(
+            "theorems in certificates/coq/Theorems.v:",
+            {row["id"]: str(COQ_THEOREMS[row["id"]]) for row in rows if row["coq"]},
+        ),
         *_section(
             "assumed, and not checked by the kernel:", {str(n): text for n, text in enumerate(lemmas, 1)}
         ),
         *_section("where we repaired a step:", {f"R{n}": text for n, text in enumerate(repairs, 1)}),
     ]
-
-
-def _coq_theorem(row: Mapping[str, str]) -> str:
-    corollary = COQ_THEOREMS[row["id"]].corollary
-    return row["coq"] + ", a corollary of our lower figure; it is not about this row's allocators" * corollary
 
 
 def _section(title: str, entries: Mapping[str, str]) -> list[str]:

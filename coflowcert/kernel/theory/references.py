@@ -20,8 +20,11 @@ class Reference:
 class CoqTheorem:
     name: str
     value: Fraction
-    corollary: bool = False
-    """Whether Coq gets the figure from a lower one of ours, and not from the row's own allocators."""
+    caveat: str | None = None
+    """How the theorem falls short of the row's own words."""
+
+    def __str__(self) -> str:
+        return self.name if self.caveat is None else f"{self.name} ({self.caveat})"
 
 
 _LP = "the deadlines of Lemma 5 come from the per-coflow LP, not from LP D as printed"
@@ -50,4 +53,17 @@ REFERENCES = {
     "lp-d-deadlines": Reference("Lemma 5", _LP),
 }
 
-COQ_THEOREMS: dict[str, CoqTheorem] = {}
+COQ_THEOREMS = {
+    "no-release": CoqTheorem("ratio_140_41", Fraction(140, 41)),
+    "release": CoqTheorem("ratio_release_109_25", Fraction(109, 25)),
+    "ckbf": CoqTheorem("ratio_497_146", Fraction(497, 146)),
+    "gap": CoqTheorem("gap_109_28", Fraction(109, 28), "a corollary of 16/5, not by the paper's route"),
+    "paper-families-release": CoqTheorem("ratio_release_109_25", Fraction(109, 25)),
+    "best": CoqTheorem("ratio_58_21", Fraction(58, 21)),
+    "best-release": CoqTheorem("ratio_release_16_5", Fraction(16, 5)),
+    "best-gap": CoqTheorem("ratio_release_16_5", Fraction(16, 5)),
+    "asymptotic": CoqTheorem(
+        "ratio_2_plus_epsilon", Fraction(2), "2 + ε for small Σ w, not this row's terms in τ"
+    ),
+}
+"""Each says that a schedule within its figure exists. None speaks of running time, or of our code."""

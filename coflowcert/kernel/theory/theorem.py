@@ -8,7 +8,7 @@ from coflowcert.kernel.facts import Facts, Finding
 from coflowcert.kernel.reader import Node
 from coflowcert.kernel.theory import counting, gadgets, periods, ratios, stretch_steps
 from coflowcert.kernel.theory.constant import NOT_THE_INSTANCE
-from coflowcert.kernel.theory.references import COQ_THEOREMS, REFERENCES, CoqTheorem
+from coflowcert.kernel.theory.references import COQ_THEOREMS, REFERENCES
 from coflowcert.kernel.theory.row import Row, RowRule
 from coflowcert.model.numbers import written
 
@@ -34,7 +34,11 @@ def check_theorem(claim: Node, facts: Facts) -> Finding:
     steps = [*row.steps, *([f"given {', '.join(row.assumes)}"] if row.assumes else [])]
     steps += [] if reference.paper is None else [f"in the paper: {reference.paper}"]
     steps += [] if reference.repair is None else [f"repaired: {reference.repair}"]
-    steps += [] if coq is None else [_coq_step(coq)]
+    steps += (
+        []
+        if coq is None
+        else [f"that a schedule within this figure exists is {coq} in Coq, which was not run here"]
+    )
     steps += [NOT_THE_INSTANCE] * facts.has_instance
     values = {
         "id": name,
@@ -56,10 +60,3 @@ def _basis(row: Row) -> str:
     if row.status in ("tested", "cited"):
         return row.status
     return "arithmetic" if row.assumes else "example"
-
-
-def _coq_step(coq: CoqTheorem) -> str:
-    how = (
-        "as a corollary of our lower one, not for these allocators" if coq.corollary else "assuming no lemma"
-    )
-    return f"Coq's {coq.name} proves the figure {written(coq.value)}, {how}; this check did not run Coq"
