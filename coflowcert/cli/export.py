@@ -1,12 +1,15 @@
 """``coflowcert export``."""
 
 import argparse
+import logging
+import os
+import re
 
 from coflowcert.certificate.checking import check
 from coflowcert.certificate.result import Result
 from coflowcert.cli.instance_options import add_instance_options, load_instance, report_written
 from coflowcert.cli.output import finish, rational, require_writable, seconds
-from coflowcert.export import to_mps, to_smtlib, to_vipr
+from coflowcert.export import to_coq, to_mps, to_smtlib, to_vipr
 from coflowcert.export.mps import MODELS
 from coflowcert.formats.files import write_atomically
 from coflowcert.formats.instance_json import CertificateGiven
@@ -15,7 +18,9 @@ from coflowcert.formats.text import reading
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
 
-_TARGETS = (*FORMATS, "schedule", "mps", "smt2", "vipr")
+log = logging.getLogger(__name__)
+
+_TARGETS = (*FORMATS, "schedule", "mps", "smt2", "vipr", "coq")
 _OPTIONS = {
     "model": ("mps",),
     "epsilon": ("mps",),
@@ -76,6 +81,14 @@ def _write(instance: Instance, result: Result | None, arguments: argparse.Namesp
         case "vipr":
             limit = {} if arguments.time_limit is None else {"time_limit": arguments.time_limit}
             write_atomically(path, to_vipr(result or instance, **limit).encode())
+        case "coq":
+            if result is None:
+                raise InputError("it is no certificate about this instance; solve or exact makes one")
+            write_atomically(path, to_coq(result).encode())
+            if path != "-" and not re.fullmatch(r"[^\W\d][\w']*\.v", os.path.basename(path)):
+                log.warning(
+                    "coqc reads only NAME.v, where NAME has letters, digits and _ and starts with a letter"
+                )
         case format:
             named = renumbered(instance) if arguments.renumber else instance
             write_instance(path, named, format, slot_mb=arguments.slot_mb, gbps=arguments.gbps)

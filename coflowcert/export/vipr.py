@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from coflowcert.certificate.result import Result
+from coflowcert.exact.weights import common_unit
 from coflowcert.export.branching import Branch, branch_and_bound
 from coflowcert.export.linear import SENSE_LETTERS, Model, legend
 from coflowcert.export.models import Scheduling
@@ -40,10 +41,7 @@ def to_vipr(source: Result | Instance, *, time_limit: float | None = 30) -> str:
     instance, goal = result.instance, result.lower_bound
     if instance is None or goal is None or result.certificate is None:
         raise InputError("there is no lower bound to export")
-    weights = instance.weights
-    unit = Fraction(
-        math.gcd(*(w.numerator for w in weights)) or 1, math.lcm(*(w.denominator for w in weights))
-    )
+    unit = common_unit(instance.weights)
     above = (math.ceil(goal / unit) - 1) * unit
     claims = json.loads(result.certificate)["claims"]
     witnesses: list[Mapping[str, Any]] = [{}, *(claim for claim in claims if claim["name"] == "lower-bound")]

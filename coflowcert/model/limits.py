@@ -41,6 +41,12 @@ LP_CELLS = 2**15
 MODEL_ENTRIES = 5_000_000
 """Of the matrix of an exported model."""
 
+COQ_ENTRIES = 200_000
+"""Flows and runs of a certificate that is exported to Coq."""
+
+COQ_STEPS = 10**9
+"""Estimated table look-ups of a bound that is exported to Coq. A dearer one is left out."""
+
 WORK_BASE = 10**10
 WORK_PER_BYTE = 2000
 """Checking may take ``WORK_BASE + WORK_PER_BYTE × bytes`` steps; a step is one int64 array operation."""
