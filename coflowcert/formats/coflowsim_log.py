@@ -11,7 +11,7 @@ import numpy as np
 
 from coflowcert.formats.columns import Names
 from coflowcert.formats.completions import DOUBLE_DIGITS, Completions, Printed
-from coflowcert.formats.spelling import amount, whole
+from coflowcert.formats.spelling import amount, listed, whole
 from coflowcert.formats.text import notice, on_line, word_lines
 from coflowcert.formats.units import Slot
 from coflowcert.model.errors import InputError
@@ -20,6 +20,8 @@ FIELDS = 10
 
 _LOG_LEVEL = re.compile(r"\[\w+\]")
 _NUMBER = re.compile(r"-?[0-9][0-9.E-]*")
+_NEVER = "-1.0"
+"""The finish time of a coflow that did not finish. Its duration spoils the sums."""
 _WEIGHTED_SUMS = 3
 """Of durations, of weighted durations, and on IAOA's console of weighted finish times."""
 
@@ -42,10 +44,11 @@ def parse_coflowsim(text: str, slot: Slot) -> Completions:
     ids, times, starts, mappers, numbers = [], [], [], [], []
     weights: list[Fraction] = []
     sums: list[Printed] = []
+    unfinished: list[str] = []
     for line, words in job_lines(text):
         with on_line(line):
             is_job = words[0].startswith("JOB-")
-            if sums and (is_job or len(sums) == (_WEIGHTED_SUMS if weights else 1)):
+            if sums and (is_job or len(sums) == (1 if width == FIELDS else _WEIGHTED_SUMS)):
                 raise InputError("more follows the summary line; a file holds one run")
             if not is_job:
                 sums.append(Printed.of(words[0], "the summary", DOUBLE_DIGITS).per(unit))
@@ -53,21 +56,22 @@ def parse_coflowsim(text: str, slot: Slot) -> Completions:
             width = width or FIELDS + (len(words) == FIELDS + 1)
             if len(words) != width:
                 raise InputError(f"the line is cut short or damaged: expected JOB-id and {width - 1} numbers")
-            if words[2] == "-1.0":
-                raise InputError(
-                    "CoflowSim gives this coflow no finish time: it was not admitted, or the run ended"
-                )
+            if words[2] == _NEVER:
+                unfinished.append(words[0].removeprefix("JOB-"))
+                continue
             ids.append(words[0].removeprefix("JOB-"))
             starts.append(amount(words[1], "the start time") / unit)
             times.append(Printed.of(words[2], "the completion time", DOUBLE_DIGITS).per(unit))
             mappers.append(whole(words[3], "the number of mappers"))
             weights += [amount(word, "the weight") for word in words[FIELDS:]]
             numbers.append(line)
+    if unfinished:
+        notice(f"CoflowSim did not admit or did not finish coflow {listed(unfinished)}; see --partial")
     if not ids:
         raise InputError("no line gives a completion time")
     if not sums:
         notice("the summary line that should follow is missing; is the file cut short?", numbers[-1])
-    summary, weighted, *_ = (*sums, None, None)
+    summary, weighted, *_ = (None, None) if unfinished else (*sums, None, None)
     rows = (Names(ids, np.arange(len(ids))), tuple(times), tuple(numbers), tuple(starts))
     return Completions(
         "coflowsim",

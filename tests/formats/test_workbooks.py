@@ -1,0 +1,101 @@
+"""``.xlsx`` wherever CSV is read."""
+
+import datetime
+import io
+import zipfile
+from fractions import Fraction
+
+import openpyxl
+import pytest
+
+from coflowcert import InputError, read_instance
+from coflowcert.formats.results import read_result
+
+HEAD = ["Coflow", "From", "To", "Volume", "Weight"]
+TABLE = [["Monday's flows"], [], HEAD, ["a,b", 0, 1.0, 3, 0.1 + 0.2], ["a,b", "x", 1, "4"]]
+EXPECTED = [("a,b", [(0, 1, 3), ("x", 1, 4)], Fraction(3, 10), 0, None)]
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def workbook(**sheets):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        page = book.create_sheet(name)
+        for row in rows:
+            page.append(row)
+    book.save(data)
+    return data.getvalue()
+
+
+def edited(data, old, new):
+    """With a change to the first sheet's XML."""
+    changed = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as source,
+        zipfile.ZipFile(changed, "w", zipfile.ZIP_DEFLATED) as copy,
+    ):
+        assert old in source.read(SHEET)
+        for name in source.namelist():
+            copy.writestr(name, source.read(name).replace(old, new, name == SHEET))
+    return changed.getvalue()
+
+
+def test_an_instance_a_matrix_and_a_result(read, file):
+    assert read(workbook(flows=TABLE)) == EXPECTED
+    assert read(workbook(m=[[0, 2], [3, 0]]), format="matrix")[0][1] == [(0, 1, 2), (1, 0, 3)]
+    assert read_result(file(workbook(t=[["coflow", "completion"], ["a", 2.5]]))).times[0].value == 2.5
+
+
+def test_wrong_dimensions_lose_no_row(read):
+    assert read(edited(workbook(flows=TABLE), b'ref="A1:E5"', b'ref="A1:D4"')) == EXPECTED
+
+
+def test_a_sheet_is_chosen_only_if_no_other_can_be_meant(read, refusal, caplog, tmp_path):
+    assert read(workbook(notes=[["by", "me"]], empty=[], flows=TABLE)) == EXPECTED
+    assert "ignored the other sheets, such as notes" in caplog.text
+    two = workbook(monday=TABLE, tuesday=[HEAD, ["c", 0, 0, 1, 1]])
+    assert "sheets monday, tuesday; name one" in refusal(two)[1]
+    (tmp_path / "week.xlsx").write_bytes(two)
+    assert read_instance(f"{tmp_path}/week.xlsx#tuesday").ids == ("c",)
+    with pytest.raises(InputError, match="did you mean tuesday"):
+        read_instance(f"{tmp_path}/week.xlsx#teusday")
+
+
+def test_a_formula_counts_by_its_saved_value(read, refusal):
+    unsaved = workbook(flows=[HEAD, ["a", 0, 1, 3, "=1+1"]])
+    assert refusal(unsaved) == (2, "a formula has no saved value; open the workbook and save it again")
+    with zipfile.ZipFile(io.BytesIO(unsaved)) as archive:
+        empty = next(tag for tag in (b"<v />", b"<v/>", b"<v></v>") if tag in archive.read(SHEET))
+    assert read(edited(unsaved, empty, b"<v>2</v>"))[0][2] == 2
+
+
+@pytest.mark.parametrize(
+    ("make", "line", "cause"),
+    [
+        (lambda: workbook(flows=[*TABLE, ["c", 0, 0, -1]]), 6, "negative"),
+        (lambda: workbook(flows=[*TABLE, ["c", 0, 0, datetime.date(2024, 1, 2)]]), 6, "2024-01-02"),
+        (lambda: workbook(flows=[]), None, "empty"),
+        (lambda: workbook(flows=TABLE)[:-30], None, "no readable .xlsx workbook"),
+        (
+            lambda: edited(workbook(flows=TABLE), b"<sheetData>", b"<sheetData>" + b" " * 2**23),
+            None,
+            "larger than",
+        ),
+        (
+            lambda: edited(workbook(flows=TABLE), b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'),
+            None,
+            "no readable",
+        ),
+        (
+            lambda: edited(workbook(flows=TABLE), b'<row r="5"', b'<row r="999999999"'),
+            None,
+            "more than 1048576 rows",
+        ),
+        (lambda: workbook(flows=[{"XFD": "x"}, *[[1]] * 300]), None, "larger than"),
+    ],
+)
+def test_it_is_refused_with_line_and_cause(refusal, make, line, cause):
+    found_line, found_cause = refusal(make())
+    assert cause in found_cause
+    assert found_line == line
