@@ -14,7 +14,6 @@ from coflowcert.audit.reference import Reference, reference_for
 from coflowcert.audit.slotted_results import judge_order, judge_schedule
 from coflowcert.audit.submissions import Submission, read_submission
 from coflowcert.certificate.result import Result
-from coflowcert.formats.columns import Names
 from coflowcert.formats.order_files import Order
 from coflowcert.formats.rate_files import RateRows
 from coflowcert.formats.results import Submitted
@@ -33,7 +32,8 @@ def judge(instance: Instance, result: Submission, options: Options, clock: Clock
 
 
 def judge_read(instance: Instance, submitted: Submitted, options: Options, clock: Clock) -> Judgement:
-    submitted = _without_title(instance, submitted)
+    if isinstance(submitted, Order):
+        submitted = submitted.among(instance.ids)
     if not options.partial:
         return _by_kind(instance, submitted, options, clock)
     named = np.unique(submitted.coflow.positions(instance.ids))
@@ -43,13 +43,6 @@ def judge_read(instance: Instance, submitted: Submitted, options: Options, clock
     count, left_out = instance.coflow_count, instance.coflow_count - len(covered)
     scope = f" (partial: {left_out} of the {count} coflows left out, and the rest judged alone)"
     return replace(judgement, scope=scope * bool(left_out), details={"left_out": left_out})
-
-
-def _without_title(instance: Instance, submitted: Submitted) -> Submitted:
-    if isinstance(submitted, Order) and submitted.titled and submitted.coflow.positions(instance.ids)[0] < 0:
-        cells = submitted.coflow.cells[1:]
-        return Order(Names(cells, np.arange(len(cells))), submitted.line[1:])
-    return submitted
 
 
 def _by_kind(instance: Instance, submitted: Submitted, options: Options, clock: Clock) -> Judgement:

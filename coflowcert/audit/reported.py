@@ -7,7 +7,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from coflowcert.audit.simulators import as_simulated
 from coflowcert.audit.submissions import FLOAT_NOISE
 from coflowcert.certificate.document import Claim
 from coflowcert.formats.completions import Completions
@@ -19,8 +18,6 @@ from coflowcert.model.errors import InputError, LimitError
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray, total
 from coflowcert.model.names import shown
-
-__all__ = ["Reported", "as_simulated", "covered", "set_against", "terms_of"]
 
 _MOST_TICKS = limits.HORIZON // 100
 """It leaves room for a witness in finer ticks."""
@@ -86,11 +83,6 @@ def terms_of(instance: Instance, starts: list[Fraction] | None = None) -> tuple[
     return scale, terms, {"scale": scale, **changed} if changed else None
 
 
-def covered(instance: Instance, source: Completions) -> list[int]:
-    """The coflows that have a row."""
-    return sorted(set(source.coflow.positions(instance.ids).tolist()) - {-1})
-
-
 def _note_other_weights(instance: Instance, source: Completions, rows: list[int]) -> None:
     if source.weights is not None:
         triples = zip(instance.ids, instance.weights, rows, strict=True)
@@ -112,7 +104,8 @@ def _rows(instance: Instance, source: Completions) -> list[int]:
             )
     if missing := [name for coflow, name in enumerate(instance.ids) if coflow not in rows]:
         raise InputError(
-            f"no completion time is given for coflow{'s' * (len(missing) > 1)} {listed(missing)}"
+            f"no completion time is given for coflow{'s' * (len(missing) > 1)} {listed(missing)}; "
+            "--partial judges the rest alone"
         )
     return [rows[coflow] for coflow in range(instance.coflow_count)]
 

@@ -10,8 +10,6 @@ from coflowcert.formats.text import notice
 from coflowcert.formats.units import Slot
 from coflowcert.model.errors import InputError
 
-__all__ = ["COLUMNS", "Completions", "Printed", "detect_completions", "parse_completions"]
-
 COLUMNS = ("coflow", "completion", "duration")
 
 _LOGS = {

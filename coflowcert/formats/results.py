@@ -34,7 +34,7 @@ def parse_result(text: str, slot: Slot, kind: str | None = None, choices: Choice
     if found == "rates":
         return rate_files.parse_rates(text, choices)
     if found == "order":
-        return order_files.parse_order(text)
+        return order_files.parse_order(text, choices)
     format = completion_files.detect_completions(text, choices) or "csv"
     return completion_files.parse_completions(text, format, slot, choices, kind)
 
@@ -49,7 +49,7 @@ def _detected(text: str, choices: Choices) -> str:
         return "rates"
     if completion_files.detect_completions(text, choices):
         return "times"
-    if order_files.is_order(text):
+    if order_files.is_order(text, choices):
         return "order"
     if header is not None:
         return "rates" if keys & {"end", "rate"} else "schedule"

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from coflowcert.formats.text import notice
@@ -14,6 +14,8 @@ from coflowcert.model.numbers import Number, exact_number, written
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _AS_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})[.,](?!000$)0+|0\.000|-?[0-9](\.[0-9]{1,20})?[eE]\+0?[0-5]")
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_GAPS = {"NaN", "nan", "n/a", "N/A", "NULL", "null", "None", "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?"}
+"""What spreadsheets, databases and programs write where they have no value."""
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|\A[\s#]|\s\Z')
 
 
@@ -116,12 +118,15 @@ def listed(names: Sequence[Name]) -> str:
     return ", ".join(map(shown, names[:5])) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
-def note_lookalikes(kind: str, names: Iterable[Name]) -> None:
-    """Give notice of two names that a person may have meant as one."""
-    seen: dict[str, str] = {}
-    for name in names:
-        if isinstance(name, str):
-            other = seen.setdefault(unicodedata.normalize("NFKC", name).strip().casefold().rstrip("."), name)
-            if other != name:
-                notice(f"{other[:60]!a} and {name[:60]!a} look alike, but are read as two {kind}s")
-                return
+def note_lookalikes(kind: str, names: Sequence[Name]) -> None:
+    """Give notice of two names that a person may have meant as one, and of one that may be no name."""
+    if not (texts := [name for name in names if isinstance(name, str)]):
+        return
+    if gap := next((name for name in texts if name in _GAPS), None):
+        notice(f"{gap} looks like a missing value, but is read as a {kind}'s name")
+    seen = {str(name): str(name) for name in names if not isinstance(name, str)}
+    for name in texts:
+        other = seen.setdefault(unicodedata.normalize("NFKC", name).strip().casefold().rstrip("."), name)
+        if other != name:
+            notice(f"{other[:60]!a} and {name[:60]!a} look alike, but are read as two {kind}s")
+            return

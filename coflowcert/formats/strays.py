@@ -18,21 +18,22 @@ _SIGNS = {  # whole words, and stems that count anywhere in a title
         "bandwidth throughput capacit bitrate datarate linkrate linkspeed",
     ),
     WEIGHT: (
-        "w wj wt wgt prio pri cost penalty value urgency factor peso poids",
-        "weight priorit importan gewicht 权重",
+        "w wj wt wts wgt prio pri cost penalty value urgency factor scale peso poids",
+        "weight priorit importan coeff multiplier gewicht 权重",
     ),
     TIME: (
         "t t0 ts r rj d dj rel dl ddl eta date due start begin end ready submit at ms us ns sec second slot "
-        "epoch offset delay cct sla slo",
+        "epoch offset delay cct sla slo arr ttl horizon period interval tick cycle min minute hour",
         "time releas arriv deadline duedate duration latency finish completion expir zeit tiempo 时间",
     ),
     SIZE: (
-        "sz vol len load data bit kb mb gb tb kib mib gib unit packet count copies repeat qty quantity",
-        "size volum demand amount byte length payload traffic multiplicit 大小",
+        "sz p pj vol len load data bit kb mb gb tb kib mib gib unit packet pkt count copies repeat qty",
+        "size volum demand amount byte length payload traffic multiplicit quantit 大小 "
+        "kbit mbit gbit megabit gigabit",
     ),
-    DEPENDENCY: ("after dep", "depend predecess preceden prerequis"),
+    DEPENDENCY: ("after dep parent", "depend predecess preceden prerequis"),
 }
-_PLAIN_WORDS = {"id", "note", "comment", "remark", "description", "label", "name", "source"}
+_PLAIN_WORDS = {"id", "index", "note", "comment", "remark", "description", "label", "name", "source"}
 """A title that ends in one of these is harmless, such as ``flow id`` or ``size note``."""
 _KIND_OF = {"size": SIZE, "weight": WEIGHT, "release": TIME, "deadline": TIME, "rate": RATE, "length": TIME}
 _TYPING_SLIP, _SLIPPED_LETTERS = 0.75, 2
@@ -60,11 +61,12 @@ def refuse_if_it_matters(title: str, kinds: Collection[str], absent: Sequence[st
 def likely_field(title: str, fields: Sequence[str]) -> str | None:
     """The field of which the title is a misspelling, or a spelling with something added, such as a unit."""
     word, words = keyword(title), _words(title)
-    if words[-1:] and words[-1] in _PLAIN_WORDS and not {"coflow", "src", "dst"} & set(fields):
+    if _is_plain(title) and not {"coflow", "src", "dst"} & set(fields):
         return None
     spelled = {spelling: field for field in fields for spelling in sorted(SPELLINGS.get(field, ()))}
     inside = [spelled[part] for part in words if part in spelled]
     inside += [field for field in fields if word.startswith(field)]
+    inside += [field for field in fields if sorted(field) == sorted(word)]
     if inside:
         return inside[0]
     # a mere beginning is no slip: `flow` is not `flow size`
@@ -83,10 +85,16 @@ def _words(title: str) -> list[str]:
     return [word.casefold() for word in _WORD.findall(title[:100])]
 
 
+def _is_plain(title: str) -> bool:
+    """Also where no capital or space marks the last word, as in ``FLOWID``."""
+    last = "".join(_words(title)[-1:]).removesuffix("s")
+    return last in _PLAIN_WORDS or last.removeprefix("co").removeprefix("flow") in _PLAIN_WORDS
+
+
 def _kind(title: str) -> str | None:
     words = _words(title)
     words += [word.removesuffix("s") for word in words if len(word) > 3]
-    if not words or _words(title)[-1].removesuffix("s") in _PLAIN_WORDS:
+    if not words or _is_plain(title):
         return None
     for kind, (whole, stems) in _SIGNS.items():
         if set(words) & set(whole.split()) or any(stem in keyword(title) for stem in stems.split()):

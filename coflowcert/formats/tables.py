@@ -12,6 +12,7 @@ from coflowcert.formats.spelling import is_total, keyword, note_ignored
 from coflowcert.formats.strays import KINDS, RATE, SIZE, TIME, likely_field, refuse_if_it_matters, typed
 from coflowcert.formats.text import lines, notice, on_line
 from coflowcert.model.errors import InputError
+from coflowcert.model.integers import IntArray
 from coflowcert.model.names import shown
 from coflowcert.model.suggestions import did_you_mean
 
@@ -59,6 +60,7 @@ def read_columns(
         _pass_over_the_rest(header, wanted, [key for key in optional if key not in wanted])
     line_numbers, columns = gather(text, header, [header.keys.index(key) for key in wanted])
     table = dict(zip(wanted, columns, strict=True))
+    _refuse_totals_with_gaps(table, line_numbers)
     numeric = (cells for key, (cells, _) in table.items() if key not in NAME_FIELDS)
     notation = Notation.of(chain.from_iterable(numeric), "," if header.separator == ";" else ".")
     return {key: Column(key, *column, line_numbers, notation) for key, column in table.items()}
@@ -118,6 +120,13 @@ def _refuse_rows_above(text: str, header: Header, width: int) -> None:
         if len(cells) >= width and any(map(str.isdigit, cells)) and not line[1].startswith("#"):
             cause = f"this looks like a row, above the header on line {header.line}; put # before a title"
             raise InputError(cause, line=number)
+
+
+def _refuse_totals_with_gaps(table: Mapping[str, tuple[list[str], IntArray]], line: IntArray) -> None:
+    """A last row with ``Total`` for a name and no other names is no flow."""
+    last = [table[key][0][table[key][1][-1]] for key in NAME_FIELDS if key in table and len(line)]
+    if any(map(is_total, last)) and not all(map(str.strip, last)):
+        raise InputError("this looks like a row of totals: delete it", line=int(line[-1]))
 
 
 def totals_line(table: Mapping[str, Column]) -> int | None:

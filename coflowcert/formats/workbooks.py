@@ -19,11 +19,15 @@ _EXCEL_DIGITS = 15
 _EXCEL_ROWS = 2**20
 _TITLE_ROWS = 100
 _COFLOW = re.compile(r"\s*co-?flow\W*_?(id|name)?\s*", re.IGNORECASE)
+_AREA = re.compile(r"'?(.*?)'?!(\$?[A-Z]{1,3}\$?[1-9][0-9]{0,6}(?::\$?[A-Z]{1,3}\$?[1-9][0-9]{0,6})?)", re.I)
 _DOCTYPE = tuple("<!DOCTYPE".encode(encoding) for encoding in ("utf-8", "utf-16-le", "utf-16-be"))
 
 
 def sheet_text(data: bytes, sheet: str | None) -> tuple[str, list[str]]:
-    """The named sheet, or else the only one that can be meant, and the sheets that were passed over then."""
+    """The named sheet, or else the only one that can be meant, and the sheets that were passed over then.
+
+    ``Sheet!B2:D9`` and ``Sheet!E2`` name a part of a sheet.
+    """
     limit = most_content(len(data))
     try:
         with warnings.catch_warnings():
@@ -62,12 +66,25 @@ def _read(data: bytes, sheet: str | None, limit: int) -> tuple[str, list[str]]:
     def formulas(name: str) -> Iterator[Any]:
         yield from _cells(book(False)[name])
 
-    values, passed_over = book(True), []
+    values, passed_over, area = book(True), [], None
+    names = [page.title for page in values.worksheets]
+    if sheet is not None and sheet not in names and (part := _AREA.fullmatch(sheet)):
+        sheet, area = part[1] or None, part[2]
     if sheet is None:
         sheet, *passed_over = _sheets_in_use(values)
-    elif sheet not in (names := [page.title for page in values.worksheets]):
+    elif sheet not in names:
         raise InputError(f"the workbook has no sheet {shown(sheet)}{did_you_mean(sheet, names)}")
-    return csv_text(_rows(_cells(values[sheet]), formulas(sheet)), limit), passed_over
+    return csv_text(_rows(_cells(values[sheet]), formulas(sheet), *_slices(area)), limit), passed_over
+
+
+def _slices(area: str | None) -> tuple[slice, slice]:
+    """The rows and the columns of an area such as ``B2:D9``."""
+    from openpyxl.utils.cell import range_boundaries
+
+    if area is None:
+        return slice(0, None), slice(0, None)
+    left, top, right, bottom = (edge or 1 for edge in range_boundaries(area.upper()))
+    return slice(min(top, bottom) - 1, max(top, bottom)), slice(min(left, right) - 1, max(left, right))
 
 
 def _sheets_in_use(book: Any) -> list[str]:
@@ -101,10 +118,13 @@ def _cells(page: Any) -> Iterator[Any]:
         raise LimitError(f"the sheet has more than {_EXCEL_ROWS} rows")
 
 
-def _rows(values: Iterator[Any], formulas: Iterator[Any]) -> Iterator[list[object]]:
+def _rows(
+    values: Iterator[Any], formulas: Iterator[Any], rows: slice, columns: slice
+) -> Iterator[list[object]]:
     """A formula counts by its saved value. ``formulas`` is the same sheet, read only to explain a gap."""
     read = 0
-    for line, row in enumerate(values, 1):
+    for line, whole_row in islice(enumerate(values, 1), rows.start, rows.stop):
+        row = whole_row[columns]
         # a cell that the file does not list has no column
         gaps = [
             cell.column

@@ -16,7 +16,13 @@ def written(folder, text):
 
 @pytest.mark.parametrize(
     "text",
-    ["c2,c0,c1,", "c2 c0\r\nc1\n", "['c2', 'c0', 'c1']\n", '# mine\n"c2";"c0";"c1"', "Coflow\nc2\nc0\nc1"],
+    [
+        *("c2,c0,c1,", "c2 c0\r\nc1\n", "['c2', 'c0', 'c1']\n", '# mine\n"c2";"c0";"c1"'),
+        *("Coflow\nc2\nc0\nc1", '"c2,c0,c1,"\n', 'order\n"[c2, c0, c1]"'),
+        "Monday\ncoflow,note\nc2,x\nc0,\nc1,y\n",
+        "Rank;Coflow ID\n2;c0\n10;c1\n1;c2\n",
+        ',Instance,Objective,Solution\nTest,t1,13,"c2,c0,c1,"\n',
+    ],
 )
 def test_an_order_stands_for_its_first_fit_schedule(tmp_path, text):
     result = audit(LINE, written(tmp_path, text), result_is="order")
@@ -36,6 +42,10 @@ def test_a_title_announces_an_order_unless_it_is_a_name(tmp_path):
         ("c0 c1", {"result_is": "order"}, "coflow c2 is missing"),
         ("c0\nc1\nc0", {"result_is": "order"}, "line 3: coflow c0 is listed twice"),
         ("c0 c7", {"result_is": "order"}, "the instance has no coflow c7"),
+        ("coflow,rank\nc0,1\nc1,2\nc2,1.0", {}, "line 4: its rank is that of line 2 too"),
+        ("coflow,priority\nc0,1\nc1,3\nc2,2", {"result_is": "order"}, "priority looks like a weight"),
+        ('name,solution\na,"c0,c1,c2"\nb,"c1,c0,c2"', {}, "holds 2 orders.*SHEET!B2"),
+        ("coflow,rank,C\nc0,1,3\nc1,2,4\nc2,3,5", {}, "use --result-is order"),
         (",", {"result_is": "order"}, "lists no coflow"),
         ("c0 c1 c2", {}, "use --result-is order"),
         ("c7", {"result_is": "order", "partial": True}, "names no coflow of the instance"),

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from coflowcert.formats.completion_files import Completions, Printed
+from coflowcert.formats.completions import Completions, Printed
 from coflowcert.formats.results import read_result
 from coflowcert.formats.schedules import ScheduleRows
 

@@ -3,13 +3,16 @@
 import datetime
 import io
 import zipfile
+from dataclasses import replace
 from fractions import Fraction
 
 import openpyxl
 import pytest
 
 from coflowcert import InputError, read_instance
+from coflowcert.audit import audit
 from coflowcert.formats.results import read_result
+from tests.support import make
 
 HEAD = ["Coflow", "From", "To", "Volume", "Weight"]
 TABLE = [["Monday's flows"], [], HEAD, ["a,b", 0, 1.0, 3, 0.1 + 0.2], ["a,b", "x", 1, "4"]]
@@ -60,6 +63,17 @@ def test_a_sheet_is_chosen_only_if_no_other_can_be_meant(read, refusal, caplog, 
     assert read_instance(f"{tmp_path}/week.xlsx#tuesday").ids == ("c",)
     with pytest.raises(InputError, match="did you mean tuesday"):
         read_instance(f"{tmp_path}/week.xlsx#teusday")
+
+
+def test_a_part_of_a_sheet(tmp_path):
+    rows = [["to", "x", "y", "order"], ["a", 0, 2, "b,a"], ["b", 3, 0, "a,b"], ["sum", "=1+2", "=1+1"]]
+    (book := tmp_path / "b.xlsx").write_bytes(workbook(**{"my table": rows}))
+    for area in ("my table!B2:C3", "'my table'!$c$3:$b$2", "!B2:C3"):
+        assert read_instance(f"{book}#{area}", format="matrix").size.tolist() == [2, 3]
+    instance = make([(0, 0, 2)], [(0, 0, 1)])
+    assert audit(replace(instance, ids=("a", "b")), f"{book}#!D2", result_is="order").cost == 4
+    with pytest.raises(InputError, match="empty"):
+        read_instance(f"{book}#!F9")
 
 
 def test_a_formula_counts_by_its_saved_value(read, refusal):

@@ -20,7 +20,7 @@ from coflowcert.model.integers import IntArray
 
 _SUFFIXES = {"M": 10**6, "G": 10**9}
 """As UCC reads them."""
-_NUMBER_FIRST = re.compile(r'[\s"]*[-+.,]?[0-9]')
+_NUMBER_FIRST = re.compile(r'[\s"]*[-+.,]?\d')
 
 
 def _rows(text: str) -> Iterator[tuple[int, str]]:
@@ -46,8 +46,10 @@ def _table(text: str) -> tuple[list[tuple[int, str]], str]:
     if top is None:
         raise InputError("expected a square table of numbers, with no labels for its rows", line=1)
     present = [mark for mark in ";|\t, " if mark in rows[top][1]] or [" "]
-    square = (mark for mark in present if len(_cells(rows[top][1], mark)) == len(rows) - top)
-    return rows[top:], next(square, present[0])
+    square = [mark for mark in present if len(_cells(rows[top][1], mark)) == len(rows) - top]
+    if square == [",", " "] and re.search(r"\d \d", rows[top][1]):  # as in `0 0,5`, with a decimal comma
+        square = [" "]
+    return rows[top:], (square or present)[0]
 
 
 def _parse(text: str, options: Options) -> Draft:

@@ -4,7 +4,7 @@ Machine i is the flow i → i. Machines and orders count from 0.
 """
 
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -20,10 +20,11 @@ def _parse(text: str, options: Options, due: bool) -> Draft:
     machines, lines = counted_lines(text, "machines", "orders")
     times: list[Fraction | int] = []
     deadlines: list[Fraction | None] = []
+    time = cache(partial(options.slots, what="a time"))
     for line, words in lines:
         with on_line(line):
             require_length(words, machines + due, f"{machines} machines{' and a due date' * due} take")
-            times += [options.slots(word, "a time") for word in words[:machines]]
+            times += map(time, words[:machines])
             deadlines.append(options.deadline(words[-1], "the due date") if due else None)
     cells, ports, orders = np.arange(len(times)), range(machines), len(deadlines)
     order, machine = np.divmod(cells, max(machines, 1))
