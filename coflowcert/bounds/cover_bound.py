@@ -22,7 +22,7 @@ _STEPS = 20
 _SETTLING_ROUNDS = 2
 """With no new rows, at the end: the prices of the last rows are still in motion."""
 _LEAST_ROUNDS, _MOST_ROUNDS, _WORK = 16, 150, 500_000_000
-"""The default effort. The work is some five seconds' worth; the least rounds keep a huge instance's bound good."""
+"""The default effort. The work takes some five seconds; the least rounds are for huge instances."""
 _VIOLATION, _FINE_VIOLATION = 0.01, 0.002
 """The least share of a ramp by which a new row is violated, in the default effort and after it."""
 _FINE_PROBES = 3

@@ -39,7 +39,7 @@ def ramps_of(
 ) -> Ramps:
     """The ramps that start before their coflow's ``horizon``, or that could tempt it at these prices.
 
-    Most members of a row have finished long before it, so most ramps are left out. ``rows`` is sorted by time.
+    Most members of a row have finished long before it, and are left out. ``rows`` is sorted by time.
     """
     counts, need = np.zeros(len(weight) + 1, np.int64), rows.deficit.astype(np.float64)
     horizon = horizon.copy()

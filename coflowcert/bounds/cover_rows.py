@@ -141,7 +141,7 @@ def _probe_all(
 def _window(
     queues: Queues, finishes: Finishes, owner: int, time: int, depth: int, partial: _Partial
 ) -> tuple[int, int, int, int]:
-    """The tightest window's entries ``begin … end − 1``, how many are partly finished, and D without those."""
+    """The tightest window's entries ``begin … end − 1``, the number partly finished, and D without them."""
     coflow, load, release = queues.coflow, queues.load, queues.release
     end, beyond = owner + 1, queues.period_end[owner]
     while end < beyond:
