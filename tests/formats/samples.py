@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from coflowcert import solve
+from coflowcert.audit import audit
 from coflowcert.exact import feasible
 from coflowcert.exact.corpus import load_corpus
 from tests.formats import hostile
@@ -24,6 +25,9 @@ def certificates():
             found += [hostile.certificate(None, claim) for claim in document["claims"]]
     pair = make(([(0, 0, 2)], 1, 0, 2), ([(0, 1, 1), (1, 0, 1)], 3, 1, 2))
     results = [solve(pair, "online"), solve(make([(0, 0, 9000)]), "asymptotic", epsilon=1), feasible(pair)]
+    for rate in (1, 2):
+        rows = [("c0", 0, 0, 0, 2, rate), ("c1", 0, 1, 2, 3, 1), ("c1", 1, 0, 2, 3, 1)]
+        results.append(audit(pair, rows, max_ratio=2, since_release=True))
     smith = hostile.bound("smith", coflow=[0, 1], port=[0, 0], multiplier=[1, 1])
     return [
         *(data for data in found if len(data) < 8000),
