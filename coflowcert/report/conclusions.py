@@ -1,7 +1,7 @@
 """What a verified certificate amounts to. It may well prove that something else is wrong."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,8 +28,12 @@ def _audit(evidence: Evidence) -> Iterator[Conclusion]:
         statement = evidence.offences[0].finding.statement
         yield Conclusion("no", "The audited result is refuted", f"{statement[0].upper()}{statement[1:]}.")
         return
-    if met := next((claim for claim in evidence.result.claims if claim.name == "times-met"), None):
-        yield Conclusion("yes", "The audited times can be met", f"Proved: {met.statement}.")
+    if (met := evidence.achieved) is not None:
+        headline = (
+            "The audited times can be met" if met.name == "times-met" else "The audited rates are valid"
+        )
+        headline += "" if met.values.get("exact", True) else " to within the tolerance"
+        yield Conclusion("yes", headline, f"Proved: {met.statement}.")
     elif evidence.under_audit:
         detail = "This certificate proves neither that it is possible nor that it is impossible."
         yield Conclusion("open", "The audited result is undecided", detail)
@@ -87,13 +91,21 @@ def _interval(result: Result) -> str:
 def _theory(evidence: Evidence) -> Iterator[Conclusion]:
     for values in evidence.values("constant"):
         given = values["lemmas"] + [f"an allocator with the delay {name}" for name in values["assumptions"]]
-        setting = "With" if values["releases"] else "Without"
-        detail = f"{setting} release dates. Given, and not checked here: {', '.join(given)}."
-        yield Conclusion("plain", f"The framework gives the ratio {readable(values['constant'])}", detail)
+        setting = "With release dates, counted from time 0" if values["releases"] else "Without release dates"
+        detail = f"{setting}. Given, and not checked here: {', '.join(given)}."
+        detail += " This says nothing of the certificate's instance." * evidence.facts.has_instance
+        mix = f"A mix of {counted(len(values['mix']), 'allocator')}"
+        yield Conclusion("plain", f"{mix} gives the ratio {readable(values['constant'])}", detail)
         if "unprovable" in values:
             headline = f"The claimed ratio {readable(values['unprovable'])} is out of reach"
             yield Conclusion("no", headline, "No mix of the listed allocators proves it in this framework.")
-    if statuses := Counter(values["status"] for values in evidence.values("theorem")):
+    if statuses := Counter(map(_standing, evidence.values("theorem"))):
         tally = ", ".join(f"{count} {status}" for status, count in statuses.items())
         detail = "Each stands below with what it rests on. A refuted one is a printed step that fails."
         yield Conclusion("plain", f"{counted(statuses.total(), 'statement')}: {tally}", detail)
+
+
+def _standing(row: Mapping[str, str]) -> str:
+    """The kernel ran no Coq, so such a row is proved here only given its lemmas."""
+    lemmas = row["status"] == "proved" and row["basis"] in ("machine-checked", "arithmetic")
+    return "proved given lemmas" if lemmas else row["status"]

@@ -12,6 +12,7 @@ from coflowcert.certificate.result import Result
 from coflowcert.formats.files import PathLike
 from coflowcert.kernel.allocation import Blocks
 from coflowcert.kernel.audit.invalid_runs import Submitted
+from coflowcert.kernel.audit.rates import Rates
 from coflowcert.kernel.audit.subject import Subject
 from coflowcert.kernel.deadlines import FeasibleDeadlines
 from coflowcert.kernel.delay import delay
@@ -70,23 +71,32 @@ class Evidence:
         return [dict(finding.values) for finding in self.facts.findings if finding.name == name]
 
     @cached_property
+    def fluid(self) -> Subject | None:
+        """The times or rates under audit."""
+        subject = self.facts.find(Subject)
+        return subject if subject is not None and subject.fluid else None
+
+    @property
+    def achieved(self) -> Finding | None:
+        """The finding that the times or rates under audit are possible."""
+        return next((f for f in self.facts.findings if f.name in ("times-met", "rates-valid")), None)
+
+    @cached_property
     def terms(self) -> tuple[Facts, int]:
         """The instance that the result is held against, and its ticks in a slot."""
-        subject = self.facts.find(Subject)
+        subject = self.fluid
         return (self.facts, 1) if subject is None else (subject.terms, subject.scale)
 
     @cached_property
     def runs(self) -> Runs | None:
-        """The runs under audit if there are any, and else the valid schedule, unless times are audited."""
-        runs = self.facts.find(Submitted) or (
-            None if self.values("completion-times") else self.result.schedule
-        )
+        """The runs under audit if there are any, and else the valid schedule, unless a fluid is audited."""
+        runs = self.facts.find(Submitted) or (None if self.fluid else self.result.schedule)
         return None if runs is None else Runs.of(runs.flow, runs.start, runs.length)
 
     @property
     def under_audit(self) -> bool:
-        """Whether the runs or times on show come with no proof that a slotted schedule has them."""
-        return bool(self.values("submitted-runs") or self.values("completion-times"))
+        """Whether the runs, times or rates on show come with no proof that a slotted schedule has them."""
+        return bool(self.values("submitted-runs") or self.fluid)
 
     @cached_property
     def offences(self) -> list[Offence]:
@@ -113,6 +123,8 @@ class Evidence:
     def completion(self) -> Mark | None:
         if reported := self.values("completion-times"):
             return Mark("completion", "reported time", reported[0]["times"])
+        if (rates := self.facts.find(Rates)) is not None:
+            return Mark("completion", "end of its last piece", [time or None for time in rates.times])
         if self.runs is None:
             return None
         last = np.full(self.instance.coflow_count, -1)

@@ -49,19 +49,23 @@ def _audit_chains(evidence: Evidence) -> Iterator[list[Link]]:
     if subject is None:
         return
     optimum, doubt = "optimum", subject.least_cost != subject.most_cost
-    if evidence.values("completion-times"):
+    if subject.fluid:
         optimum = f"fluid optimum{subject.caveat}"
         chain = [] if subject.bound is None else [Link("lower bound for fluids", subject.bound)]
         chain.append(Link(optimum))
-        if evidence.values("times-met"):
+        if evidence.achieved is not None and evidence.achieved.values.get("exact", True):
             chain.append(Link(f"audited cost{', with each time read late' * doubt}", subject.most_cost))
         yield chain
-    cost = f"audited cost{', with each time read early' * doubt}"
     for values in evidence.values("cost-ratio"):
         limit, times = values["limit"], f"{written(values['limit'])} ×"
+        since, offset = (" since release", subject.released) if values["since_release"] else ("", 0)
+        term, cost = (
+            f"audited cost{since}{', with each time read early' * doubt}",
+            subject.least_cost - offset,
+        )
         if values["refutes"] and rival is not None:
-            other = Link(f"{times} cost of another schedule", limit * rival.cost)
-            yield [Link(f"{times} {optimum}"), other, Link(cost, subject.least_cost, "<")]
+            other = Link(f"{times} cost of another schedule{since}", limit * (rival.cost - offset))
+            yield [Link(f"{times} {optimum}{since}"), other, Link(term, cost, "<")]
         elif subject.bound is not None:
-            bound = Link(f"{times} lower bound", limit * subject.bound)
-            yield [Link(cost, subject.least_cost), bound, Link(f"{times} {optimum}")]
+            bound = Link(f"{times} lower bound{since}", limit * (subject.bound - offset))
+            yield [Link(term, cost), bound, Link(f"{times} {optimum}{since}")]

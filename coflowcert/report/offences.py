@@ -1,10 +1,12 @@
 """The page's section on where an audited result goes wrong."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
 import numpy as np
 
+from coflowcert.kernel.audit.rates import Rates
 from coflowcert.model.names import shown
 from coflowcert.report.completions import swatch
 from coflowcert.report.contents import Evidence, Offence, Time
@@ -13,7 +15,7 @@ from coflowcert.report.layout import short
 from coflowcert.report.markup import Content, decimal, section, tag
 
 _MOST_OFFENCES, _MOST_COFLOWS, _MOST_SPANS = 20, 16, 100
-Spans = list[tuple[Time, Time]]
+Spans = Sequence[tuple[Time, Time]]
 
 
 def offences(evidence: Evidence) -> Content:
@@ -70,6 +72,8 @@ def _picture(evidence: Evidence, offence: Offence, coflows: list[int], loads: di
     caption = "each coflow from its release to its reported time"
     if evidence.runs is not None:
         caption = "the coflows' runs on this port; slot t lasts from time t − 1 to t"
+    elif evidence.facts.find(Rates) is not None:
+        caption = "when the coflows send" + " on this port" * (offence.port is not None)
     elif offence.port is None:
         caption = "from the reported time, on the left, to the release, on the right"
     else:
@@ -82,9 +86,18 @@ def _picture(evidence: Evidence, offence: Offence, coflows: list[int], loads: di
 
 def _spans(evidence: Evidence, offence: Offence, coflow: int, axis: Axis) -> Spans:
     instance, runs = evidence.instance, evidence.runs
+    flows = instance.coflow == coflow
+    if offence.port is not None:
+        flows &= (instance.src == offence.port) | (instance.dst == offence.port)
+    if (rates := evidence.facts.find(Rates)) is not None:
+        pieces, own = rates.pieces, flows[rates.pieces.flow]
+        ticks = zip(pieces.times[pieces.start[own]], pieces.times[pieces.end[own]], strict=True)
+        spans = {(pieces.exact(begin), pieces.exact(end)) for begin, end in ticks}
+        return [times for times in sorted(spans) if times[1] > axis.low and times[0] < axis.high][
+            :_MOST_SPANS
+        ]
     if runs is None:
         return [(evidence.release[coflow], evidence.marks[0].times[coflow] or 0)]
-    flows = (instance.coflow == coflow) & ((instance.src == offence.port) | (instance.dst == offence.port))
     near = np.flatnonzero(flows[runs.flow] & (runs.end > int(axis.low)) & (runs.begin < int(axis.high)))
     near = near[:_MOST_SPANS]
     return list(zip(runs.begin[near].tolist(), runs.end[near].tolist(), strict=True))

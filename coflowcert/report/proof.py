@@ -41,11 +41,9 @@ def _figures(evidence: Evidence) -> Iterator[tuple[str, Fraction | int]]:
     if instance is None:
         return
     figures: dict[str, Fraction | int | None] = {}
-    for values in evidence.values("completion-times"):
-        figures["audited cost"] = values["cost"]
-        figures["audited cost since release"] = (
-            values["cost_since_release"] if instance.has_releases else None
-        )
+    if evidence.fluid is not None:
+        figures["audited cost since release"] = result.cost_since_release if instance.has_releases else None
+        figures["audited cost"] = result.cost
     if not evidence.under_audit:
         figures = {"cost": result.cost, "lower bound": result.lower_bound, "cost ÷ bound": result.ratio}
         figures["guarantee"] = result.guarantee

@@ -68,7 +68,7 @@ def test_every_example_shows_its_claims_and_links_to_nothing(path, tmp_path):
         (
             "constants/refuted-3.41",
             [
-                "The framework gives the ratio 140/41 (3.4146…)",
+                "A mix of 2 allocators gives the ratio 140/41 (3.4146…)",
                 "The claimed ratio 341/100 (3.41) is out of reach",
             ],
         ),
@@ -156,15 +156,26 @@ def test_an_audit_with_no_evidence_is_undecided(claim, tmp_path):
     assert headlines(document) == ["The audited result is undecided"]
 
 
-def test_a_valid_schedule_beside_an_audit_does_not_vouch_for_it(tmp_path):
-    instance = make([(0, 0, 2)])
-    claims = [
-        schedule_claim(instance, Schedule.from_runs([(0, 1, 2)]), "test"),
-        {"name": "completion-times", "times": ["1"], "slack": ["0"]},
-    ]
-    document = page_of(certify(instance, claims), tmp_path)
-    assert headlines(document) == ["The audited result is undecided"]
-    assert not document.all("#schedule")
+@pytest.mark.parametrize(
+    ("rate", "tolerance", "headline"),
+    [
+        ("1/2", 0, "The audited rates are valid"),
+        ("0.499", "0.01", "The audited rates are valid to within the tolerance"),
+        ("0.499", 0, REFUTED),
+    ],
+)
+def test_rates(rate, tolerance, headline, tmp_path):
+    result = audit(make([(0, 0, 2)]), [("c0", 0, 0, 0, 4, rate)], tolerance=tolerance)
+    document = page_of(result, tmp_path)
+    assert headlines(document) == [headline]
+    assert document["#coflows"].rows()[0][3] == "4"
+
+
+def test_a_ratio_since_release_is_drawn_since_release(tmp_path):
+    result = audit(make(([(0, 0, 2)], 1, 100)), [("c0", 0, 0, 105, 2)], max_ratio=2, since_release=True)
+    chain = page_of(result, tmp_path).all(".chain")[-1]
+    assert chain.texts(".term")[-1] == "audited cost since release"
+    assert chain.texts(".value") == ["4", "6"]
 
 
 def test_an_audit_within_its_ratio(tmp_path):
