@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from coflowcert.certificate.checking import check
     from coflowcert.certificate.result import Result, VerdictError
+    from coflowcert.comparison.api import compare
     from coflowcert.formats import read_instance
     from coflowcert.model.errors import InputError
     from coflowcert.model.instance import Coflow, Instance
@@ -24,6 +25,7 @@ __all__ = [
     "Schedule",
     "VerdictError",
     "check",
+    "compare",
     "read_instance",
     "solve",
 ]
@@ -36,6 +38,7 @@ _HOMES = {
     "Schedule": "model.schedule",
     "VerdictError": "certificate.result",
     "check": "certificate.checking",
+    "compare": "comparison.api",
     "read_instance": "formats",
     "solve": "solving.api",
 }

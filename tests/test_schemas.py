@@ -127,6 +127,8 @@ def test_what_the_commands_print_and_store_validates(cli, tmp_path, monkeypatch)
         "exact in.json",
         "feasible in.json",
         *(f"audit in.json {result}" for result in ("late", "short", "times")),
+        "audit in.json times --partial",
+        "compare in.json late short times",
         "constant greedy cbf:6",
         "theorems lp-d-prime cbf-average",
         "report cert -o page",

@@ -90,6 +90,9 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """The object that ``--json`` prints. Exact numbers are strings."""
+        return {key: _plain(value) for key, value in (self._members() | dict(self.details)).items()}
+
+    def _members(self) -> dict[str, Any]:
         members: dict[str, Any] = {"verdict": self.verdict, "reason": self.reason}
         if self.instance is not None:
             numbers = ("cost", "lower_bound", "ratio", "cost_since_release", "lower_bound_since_release")
@@ -103,7 +106,7 @@ class Result:
             ]
         if self.notes:
             members["notes"] = self.notes
-        return {key: _plain(value) for key, value in (members | dict(self.details)).items()}
+        return members
 
     def summary(self) -> str:
         """The verdict and the answer in plain words, and then each checked claim."""

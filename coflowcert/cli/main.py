@@ -26,7 +26,8 @@ COMMANDS = {
     "check": "verify certificates, with no solver",
     "exact": "find the optimum with Z3, and prove it",
     "feasible": "decide whether the deadlines can be met, fractionally and integrally",
-    "audit": "judge another solver's schedule or completion times",
+    "audit": "judge another solver's schedule, rates, times or order",
+    "compare": "set other solvers' results and our algorithms side by side, against one bound",
     "regress": "run a solver against exact optima",
     "theorems": "validate the paper's constants, gadgets and proof steps",
     "constant": "the best ratio that the paper's framework proves for given allocators",
@@ -59,6 +60,8 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
             command.add_argument("--json", action="store_true", help="print the result as one JSON object")
             command.add_argument("--quiet", action="store_true", help="show no progress")
             command.set_defaults(run=module.run, options=re.findall(r"--[\w-]+", command.format_usage()))
+            lists = [a.dest for a in command._actions if a.nargs in ("*", "+") and not a.option_strings]
+            command.set_defaults(open_list=lists[-1] if lists else None)
     return parser
 
 
@@ -108,7 +111,10 @@ def _parsed(words: list[str]) -> argparse.Namespace:
         hint = did_you_mean(command, COMMANDS)
         raise InputError(f"{shown(command)} is none of the commands {', '.join(COMMANDS)}{hint}")
     arguments, unknown = build_parser(command).parse_known_args(words)
-    if unknown:
+    if unknown and arguments.open_list and all(word == STREAM or word[:1] != "-" for word in unknown):
+        # argparse closes such a list at the first option
+        setattr(arguments, arguments.open_list, [*getattr(arguments, arguments.open_list), *unknown])
+    elif unknown:
         hint = did_you_mean(unknown[0].partition("=")[0], arguments.options)
         raise InputError(f"unrecognized arguments: {' '.join(unknown)}{hint}")
     return arguments

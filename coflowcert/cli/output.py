@@ -41,13 +41,18 @@ def add_output_options(parser: argparse.ArgumentParser, schedule: bool = False) 
 
 def finish(result: Result, arguments: argparse.Namespace) -> int:
     """Write the requested files, print the result, and give its exit code."""
-    if interrupted():
-        note = "Interrupted by Ctrl-C: this is the best that was found until then."
-        result = replace(result, notes=(*result.notes, note), details={**result.details, "interrupted": True})
     if getattr(arguments, "output", None) and result.certificate is not None:
         result.save(arguments.output)
     if getattr(arguments, "schedule_out", None) and result.schedule is not None:
         result.save_schedule(arguments.schedule_out)
+    return conclude(result, arguments)
+
+
+def conclude(result: Result, arguments: argparse.Namespace) -> int:
+    """Print the result, and give its exit code."""
+    if interrupted():
+        note = "Interrupted by Ctrl-C: this is the best that was found until then."
+        result = replace(result, notes=(*result.notes, note), details={**result.details, "interrupted": True})
     end_progress()
     print(json.dumps(result.to_json()) if arguments.json else result.summary())
     return INTERRUPTED if interrupted() else EXIT_CODES[result.verdict]

@@ -51,14 +51,18 @@ def _flow_names(instance: Instance, flows: IntArray) -> dict[str, ExactArray]:
     }
 
 
-def _frame(columns: dict[str, ExactArray]) -> "pandas.DataFrame":
+def load_pandas() -> Any:
     try:
         import pandas
     except ImportError as error:
         raise ModuleNotFoundError(
             'data frames need pandas: pip install ".[pandas]"', name="pandas"
         ) from error
-    frame = pandas.DataFrame(columns)
+    return pandas
+
+
+def _frame(columns: dict[str, ExactArray]) -> "pandas.DataFrame":
+    frame = load_pandas().DataFrame(columns)
     for key in columns.keys() - {"deadline"}:  # a missing deadline would turn the others into floats
         frame[key] = frame[key].infer_objects()
     return frame

@@ -19,6 +19,12 @@ class Axis:
     high: Time
     logarithmic: bool = False
 
+    @classmethod
+    def of_decades(cls, least: Time, most: Time) -> "Axis":
+        """A logarithmic axis from the last power of ten up to ``least``."""
+        low = Fraction(10) ** math.floor(_log(Fraction(least)))
+        return cls(low, max(most, 10 * low), logarithmic=True)
+
     def share(self, time: Time) -> float:
         time = min(max(time, self.low), self.high)
         if self.logarithmic:
@@ -32,8 +38,8 @@ class Axis:
         """Round times, and fewer where they are long."""
         most = max(2, min(8, 30 // len(decimal(math.ceil(self.high)))))
         if self.logarithmic:
-            powers = int(_log(Fraction(self.high)))
-            yield from (10**power for power in range(0, powers + 1, -(-(powers + 1) // (most + 3))))
+            powers = range(round(_log(Fraction(self.low))), math.floor(_log(Fraction(self.high))) + 1)
+            yield from (Fraction(10) ** power for power in powers[:: -(-len(powers) // (most + 3))])
             return
         least = Fraction(self.high - self.low, most)
         unit = Fraction(10) ** math.floor(_log(least))

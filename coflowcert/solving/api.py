@@ -68,7 +68,7 @@ def solve(
     """
     clock = Clock(time_limit)
     instance, seed = as_instance(instance), checked_seed(seed)
-    allocator = _allocator(algorithm, instance)
+    allocator = allocator_of(algorithm, instance)
     step = None if epsilon is None else exact_number(epsilon, "epsilon")
     if step is not None and step <= 0:
         raise InputError("epsilon must be positive")
@@ -124,7 +124,8 @@ def _run(
     return algorithms.online(request) if algorithm == "online" else heuristics.auto(request)
 
 
-def _allocator(algorithm: str, instance: Instance) -> Allocator | None:
+def allocator_of(algorithm: str, instance: Instance) -> Allocator | None:
+    """None for one of the ``ALGORITHMS``. A name that is neither is an error."""
     if algorithm in ALGORITHMS:
         return None
     try:
@@ -133,7 +134,7 @@ def _allocator(algorithm: str, instance: Instance) -> Allocator | None:
         hint = did_you_mean(str(algorithm), [*ALGORITHMS, "greedy", "greedy-blocks"])
         raise InputError(f"the algorithm is none of {', '.join(ALGORITHMS)}, and {error}{hint}") from None
     if instance.has_releases and not allocator.handles_releases:
-        raise InputError(f"{allocator} has no bound with release dates; try ckbf1, or ignore the releases")
+        raise InputError(f"{allocator} has no bound with release dates; try ckbf0, or ignore the releases")
     return allocator
 
 

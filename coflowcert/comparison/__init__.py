@@ -1,0 +1,1 @@
+"""Other solvers' results and our algorithms side by side, against one bound."""
