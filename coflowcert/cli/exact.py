@@ -4,7 +4,6 @@ import argparse
 
 from coflowcert.cli.instance_options import add_instance_options, load_instance
 from coflowcert.cli.output import add_output_options, finish, require_writable, seconds
-from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import stopping_at_ctrl_c
 
 
@@ -20,5 +19,5 @@ def run(arguments: argparse.Namespace) -> int:
 
     require_writable([arguments.output, arguments.schedule_out], [arguments.instance])
     instance = load_instance(arguments.instance, arguments)
-    with stopping_at_ctrl_c(), working_on(instance.flow_count):
+    with stopping_at_ctrl_c():
         return finish(solve_exact(instance, time_limit=arguments.time_limit), arguments)

@@ -5,7 +5,6 @@ import argparse
 from coflowcert.cli import exact
 from coflowcert.cli.instance_options import load_instance
 from coflowcert.cli.output import finish, require_writable
-from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import stopping_at_ctrl_c
 
 configure = exact.configure
@@ -16,5 +15,5 @@ def run(arguments: argparse.Namespace) -> int:
 
     require_writable([arguments.output, arguments.schedule_out], [arguments.instance])
     instance = load_instance(arguments.instance, arguments)
-    with stopping_at_ctrl_c(), working_on(instance.flow_count):
+    with stopping_at_ctrl_c():
         return finish(feasible(instance, time_limit=arguments.time_limit), arguments)

@@ -10,6 +10,7 @@ from coflowcert.certificate.document import Claim, schedule_claim
 from coflowcert.certificate.result import Result, Verdict
 from coflowcert.exact.conflicts import NEVER
 from coflowcert.exact.decision import Outcome, Refutation, decide, leaf
+from coflowcert.exact.running import run
 from coflowcert.fluid.exact_points import Point, Prices
 from coflowcert.fluid.feasibility import (
     decide_deadlines,
@@ -19,6 +20,7 @@ from coflowcert.fluid.feasibility import (
     point_claim,
 )
 from coflowcert.fluid.windows import block_ranges
+from coflowcert.formats.given import InstanceLike
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.schedule import Schedule
@@ -38,7 +40,7 @@ _FLUID = {
 }
 
 
-def feasible(instance: Instance, *, time_limit: float | None = None) -> Result:
+def feasible(instance: InstanceLike, *, time_limit: float | None = None) -> Result:
     """Decide whether the instance's deadlines can be met. A coflow without one may end at any time.
 
     The verdict is ``verified`` with a schedule that meets them, ``refuted`` with a proof that none does,
@@ -48,11 +50,17 @@ def feasible(instance: Instance, *, time_limit: float | None = None) -> Result:
     Raises
     ------
     InputError
-        If ``time_limit`` is not a number of seconds.
+        If ``instance`` is no instance, path or data frame, or ``time_limit`` is not a number of seconds.
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` is the best so far, checked, unless a second Ctrl-C cut that short.
     """
+    return run(_verdict, instance, time_limit)
+
+
+def _verdict(instance: Instance, clock: Clock) -> Result:
     if all(due is None for due in instance.deadlines):
         log.warning("no coflow has a deadline, so every schedule will do")
-    claims, doubted = deadline_claims(instance, Clock(time_limit))
+    claims, doubted = deadline_claims(instance, clock)
     result = certify(instance, claims) if claims else Result("undecided", "", instance=instance)
     proved = {
         finding.name for finding in result.claims if finding.values.get("meets_instance_deadlines", True)

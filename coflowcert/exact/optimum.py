@@ -1,38 +1,58 @@
 """The optimum of a small instance, with a proof."""
 
+import logging
 from dataclasses import replace
 from fractions import Fraction
 
 from coflowcert.certificate.checking import certify
 from coflowcert.certificate.document import Claim, schedule_claim
 from coflowcert.certificate.result import Result
+from coflowcert.exact.running import run
 from coflowcert.exact.timeline import can_model, minimise
 from coflowcert.exact.tree import Tree
-from coflowcert.model.clock import Clock
+from coflowcert.formats.given import InstanceLike
+from coflowcert.model.clock import Clock, interrupted
 from coflowcert.model.instance import Instance
+from coflowcert.model.integers import total
 from coflowcert.model.numbers import readable
 from coflowcert.search.auto import search
 
-_MOST_COFLOWS = 40
-_MOST_FLOWS = 2000
-_MOST_PORTS = 300
+log = logging.getLogger(__name__)
+
+_MOST_COFLOWS, _MOST_FLOWS, _MOST_PORTS = 40, 2000, 300
+"""Beyond any of these, only the heuristics run."""
+
+_REACH, _REACH_WITH_MANY_UNITS, _MANY_UNITS = 24, 12, 1000
+"""The coflows up to which a proof is likely, by ``tests/benchmarks/exact.py``. The table of sets holds 24."""
+
 _QUICK_FLOWS = 200
+"""Up to here the heuristics stop within a second by themselves."""
+
 _OPENING_SECONDS = 3.0
+"""More time for the heuristics seldom saves the tree as much."""
 
 
-def solve_exact(instance: Instance, *, time_limit: float | None = None) -> Result:
+def solve_exact(instance: InstanceLike, *, time_limit: float | None = None) -> Result:
     """The optimum, with a schedule that attains it and a proof that none is cheaper.
 
     The verdict is ``verified`` if the kernel proved the schedule optimal. Otherwise it is ``undecided``, and
     the result holds the best certified interval. ``details["optimum"]`` is the optimum if it was proved or
-    if Z3 found it, and None if not.
+    if Z3 found it, and None if not. Without a ``time_limit``, an instance that is far beyond reach gets a
+    warning before the search begins.
 
     Raises
     ------
     InputError
-        If ``time_limit`` is not a number of seconds.
+        If ``instance`` is no instance, path or data frame, or ``time_limit`` is not a number of seconds.
+    KeyboardInterrupt
+        After Ctrl-C. Its ``result`` is the best so far, checked, unless a second Ctrl-C cut that short.
     """
-    clock = Clock(time_limit)
+    return run(_optimum, instance, time_limit)
+
+
+def _optimum(instance: Instance, clock: Clock) -> Result:
+    if not clock.limited:
+        _warn_if_out_of_reach(instance)
     claims, believed = optimum_claims(instance, clock)
     result = certify(instance, claims)
     if result.optimal:
@@ -40,7 +60,7 @@ def solve_exact(instance: Instance, *, time_limit: float | None = None) -> Resul
     elif believed is not None:
         reason = "Z3 finds that the optimum is {}, but only Z3 vouches for that: no proof was completed"
     elif clock.expired and _is_small(instance):
-        reason = "the time limit came before the optimum was found"
+        reason = f"{'Ctrl-C' if interrupted() else 'the time limit'} came before the optimum was found"
     else:
         reason = "the instance is too large for an exact answer"
     return replace(
@@ -78,6 +98,23 @@ def optimum_claims(instance: Instance, clock: Clock) -> tuple[list[Claim], Fract
             schedule, settled = minimise(instance, schedule, bound, clock)
     method = found.method if schedule is found.schedule else "exact"
     return [schedule_claim(instance, schedule, method), *proofs], schedule.cost(instance) if settled else None
+
+
+def _warn_if_out_of_reach(instance: Instance) -> None:
+    """Coflows of weight 0 can wait until the end, so they add nothing to the search."""
+    coflows, units = sum(weight > 0 for weight in instance.weights), total(instance.size)
+    reach = _REACH if units <= _MANY_UNITS else _REACH_WITH_MANY_UNITS
+    if not _is_small(instance):
+        log.warning(
+            f"{instance.coflow_count} coflows, {instance.flow_count} flows and {instance.port_count} ports "
+            f"are far beyond the reach of exact, which makes no attempt past {_MOST_COFLOWS} coflows, "
+            f"{_MOST_FLOWS} flows or {_MOST_PORTS} ports; expect an interval, as from solve, and no optimum"
+        )
+    elif coflows > reach:
+        log.warning(
+            f"{coflows} coflows with {units} units are beyond the usual reach of exact, about {reach}; "
+            "it may run for hours: give --time-limit, or press Ctrl-C to keep the best interval so far"
+        )
 
 
 def _is_small(instance: Instance) -> bool:

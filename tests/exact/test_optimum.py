@@ -13,11 +13,11 @@ from hypothesis import given
 from coflowcert import InputError, check
 from coflowcert.certificate.checking import certify
 from coflowcert.certificate.document import load_bound, schedule_claim
-from coflowcert.exact import optimum, solve_exact, tree
+from coflowcert.exact import feasible, optimum, solve_exact, tree
 from coflowcert.exact.gadgets import nonintegral_gadget
 from coflowcert.exact.timeline import minimise
 from coflowcert.formats import write_instance
-from coflowcert.model.clock import Clock
+from coflowcert.model.clock import Clock, interrupted
 from coflowcert.paper.greedy import greedy
 from coflowcert.search.auto import Found
 from tests.exact.reference import crossing
@@ -127,6 +127,62 @@ def test_many_coflows_or_huge_sizes_come_back_undecided(poor_start, instance):
 def test_huge_sizes_are_solved_where_port_loads_decide(poor_start):
     result = solve_exact(make(([(0, 0, 3 * 10**12), (1, 1, 7)], 1), ([(0, 1, 10**12)], 2, 5)))
     assert (result.optimal, result.cost) == (True, 4 * 10**12 + 2 * (10**12 + 5))
+
+
+@pytest.mark.parametrize(
+    ("instance", "time_limit", "notice"),
+    [
+        (random_instance(0, 41), None, "far beyond the reach of exact"),
+        (random_instance(0, 25), None, "about 24; it may run for hours"),
+        (random_instance(0, 13, size=200), None, "about 12; it may run for hours"),
+        (random_instance(0, 24), None, None),
+        (random_instance(0, 41), 5, None),
+    ],
+)
+def test_an_instance_out_of_reach_is_announced_before_any_search(
+    monkeypatch, caplog, instance, time_limit, notice
+):
+    def search(*_):
+        raise LookupError
+
+    monkeypatch.setattr(optimum, "search", search)
+    with pytest.raises(LookupError):
+        solve_exact(instance, time_limit=time_limit)
+    assert [notice in message for message in caplog.messages] == [True] * bool(notice)
+
+
+def test_ctrl_c_keeps_the_best_interval(poor_start, monkeypatch, cli, tmp_path):
+    def interrupted_minimise(*arguments, **options):
+        if not interrupted():
+            signal.raise_signal(signal.SIGINT)
+        return minimise(*arguments, **options)
+
+    monkeypatch.setattr(optimum, "minimise", interrupted_minimise)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solve_exact(crossing())
+    result = caught.value.result
+    assert (result.verdict, result.reason) == ("undecided", "Ctrl-C came before the optimum was found")
+    assert check(result.certificate).lower_bound == result.lower_bound < result.cost
+
+    write_instance(tmp_path / "in.json", crossing(), "json")
+    code, report, _ = cli("exact", tmp_path / "in.json", "-o", tmp_path / "out.json", "--json")
+    assert (code, report["interrupted"], check(tmp_path / "out.json").cost) == (130, True, result.cost)
+
+
+def test_a_path_or_a_frame_stands_for_an_instance(tmp_path):
+    write_instance(tmp_path / "in.json", crossing(), "json")
+    assert solve_exact(tmp_path / "in.json").cost == 6
+    assert feasible(str(tmp_path / "in.json")).verdict == "refuted"
+    pytest.importorskip("pandas")
+    assert solve_exact(crossing().to_frame()).cost == 6
+    assert feasible(nonintegral_gadget().instance.to_frame()).verdict == "refuted"
+
+
+@pytest.mark.parametrize("function", [solve_exact, feasible])
+@pytest.mark.parametrize("given", [None, 7, [(0, 0, 1)]])
+def test_another_type_is_refused(function, given):
+    with pytest.raises(InputError, match="expected an Instance, a path or a data frame"):
+        function(given)
 
 
 def test_a_bad_time_limit_is_refused():

@@ -1,0 +1,23 @@
+"""What ``solve_exact`` and ``feasible`` do around their search."""
+
+import logging
+from collections.abc import Callable
+
+from coflowcert.certificate.result import Interrupted, Result
+from coflowcert.formats.given import InstanceLike, as_instance
+from coflowcert.jit.compiled import working_on
+from coflowcert.model.clock import Clock, interrupted, stopping_at_ctrl_c
+from coflowcert.model.instance import Instance
+
+log = logging.getLogger(__name__)
+
+
+def run(search: Callable[[Instance, Clock], Result], given: InstanceLike, time_limit: float | None) -> Result:
+    """The search's result. Ctrl-C makes its clock run out, and the result then comes in the exception."""
+    clock, instance = Clock(time_limit), as_instance(given)
+    log.info("searching", extra={"time_limit": time_limit})
+    with stopping_at_ctrl_c() as ours, working_on(instance.flow_count):
+        result = search(instance, clock)
+        if ours and interrupted():
+            raise Interrupted(result)
+    return result
