@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from coflowcert.jit.compiled import compiled
+from coflowcert.model import limits
 from coflowcert.model.integers import IntArray
 from coflowcert.model.schedule import Schedule
 from coflowcert.paper.stretch import Deadlines
@@ -18,39 +19,50 @@ from coflowcert.placement.runs import cut, joined, makespan, shifted, summed
 
 
 def greedy_blocks(deadlines: Deadlines) -> Schedule:
-    instance, release = deadlines.instance, deadlines.instance.release.tolist()
-    cuts = np.zeros(0, dtype=np.int64)
-    if instance.has_releases:
-        # Colouring may put an edge at the very end of its block. So blocks are cut not only at each
-        # release, but also at each coflow's bound.
-        bounds = [
-            min(r + math.floor(2 * due) - 1, 2**62) for r, due in zip(release, deadlines.values, strict=True)
-        ]
-        cuts = np.unique([*release, *bounds])
-    room = np.zeros((instance.port_count, 2 * instance.coflow_count + len(cuts)), dtype=np.int64)
-    edges, entries = np.zeros(1, dtype=np.int64), []
-
-    def extend(end: int) -> None:
-        nonlocal edges
-        if end > edges[-1]:
-            added = np.append(cuts[(cuts > edges[-1]) & (cuts < end)], end)
-            room[:, len(edges) - 1 : len(edges) - 1 + len(added)] = np.diff(added, prepend=edges[-1])
-            edges = np.append(edges, added)
-
+    instance, blocks, entries = deadlines.instance, _Blocks(deadlines), []
     for j in deadlines.order.tolist():
-        extend(release[j])
+        release = int(instance.release[j])
+        blocks.extend(release)
         flows = np.arange(instance.first_flow[j], instance.first_flow[j + 1])
-        left, first = instance.size[flows], int(np.searchsorted(edges, release[j]))
-        entries.append(_fill(flows, instance.src, instance.dst, left, room, first, len(edges) - 1))
+        left, first = instance.size[flows], int(np.searchsorted(blocks.edges, release))
+        entries.append(
+            _fill(flows, instance.src, instance.dst, left, blocks.room, first, len(blocks.edges) - 1)
+        )
         if left.any():
-            rest = shifted(colour_block(instance, flows, left), int(edges[-1]))
-            extend(makespan(rest))
-            flow, block, amount = cut(rest, edges[1:])
+            rest = shifted(colour_block(instance, flows, left), int(blocks.edges[-1]))
+            blocks.extend(makespan(rest))
+            flow, block, amount = cut(rest, blocks.edges[1:])
             for side in (instance.src, instance.dst):
-                np.subtract.at(room, (side[flow], block), amount)
+                np.subtract.at(blocks.room, (block, side[flow]), amount)
             entries.append(np.stack([flow, block, amount], axis=1))
-    blocks = colour_blocks(instance, *summed(*np.concatenate(entries).T))
-    return joined(shifted(runs, int(edges[index])) for index, runs in blocks)
+    coloured = colour_blocks(instance, *summed(*np.concatenate(entries).T))
+    return joined(shifted(runs, int(blocks.edges[index])) for index, runs in coloured)
+
+
+class _Blocks:
+    """Block k is ``(edges[k], edges[k + 1]]``, and port v has ``room[k, v]`` slots left in it."""
+
+    def __init__(self, deadlines: Deadlines) -> None:
+        instance, release = deadlines.instance, deadlines.instance.release.tolist()
+        self.edges = np.zeros(1, dtype=np.int64)
+        self.room = np.zeros((1, instance.port_count), dtype=np.int64)
+        self._cuts = np.zeros(0, dtype=np.int64)
+        if instance.has_releases:
+            # Colouring may put an edge at the very end of its block. So blocks are cut not only at each
+            # release, but also at each coflow's bound.
+            pairs = zip(release, deadlines.values, strict=True)
+            bounds = [min(r + math.floor(2 * due) - 1, limits.LAST_SLOT) for r, due in pairs]
+            self._cuts = np.unique([*release, *bounds])
+
+    def extend(self, end: int) -> None:
+        """Add empty blocks up to the time ``end``."""
+        count, last = len(self.edges) - 1, self.edges[-1]
+        if end > last:
+            added = np.append(self._cuts[(self._cuts > last) & (self._cuts < end)], end)
+            if count + len(added) > len(self.room):
+                self.room = enlarged(self.room, count + len(added))
+            self.room[count : count + len(added)] = np.diff(added, prepend=last)[:, None]
+            self.edges = np.append(self.edges, added)
 
 
 @compiled
@@ -62,14 +74,14 @@ def _fill(
     for position, flow in enumerate(flows):
         u, v = src[flow], dst[flow]
         for block in range(first, blocks):
-            amount = min(left[position], room[u, block], room[v, block])
+            amount = min(left[position], room[block, u], room[block, v])
             if amount > 0:
                 if count == len(placed):
                     placed = enlarged(placed, count)
                 placed[count, 0], placed[count, 1], placed[count, 2] = flow, block, amount
                 count += 1
-                room[u, block] -= amount
-                room[v, block] -= amount
+                room[block, u] -= amount
+                room[block, v] -= amount
                 left[position] -= amount
                 if left[position] == 0:
                     break
