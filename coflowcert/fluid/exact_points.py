@@ -16,7 +16,11 @@ from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 
 _ROUNDS = 30
+"""Each round shrinks the box by ``RESOLUTION`` or makes the ticks finer, so few are ever needed."""
+_REPAIRS = 10
+"""On a large LP, rounding and repairing for this many rounds tends to end in whole ticks."""
 _MOST_CELLS = 2**24
+"""Of the greedy filling's table of ports × blocks."""
 
 
 @dataclass(frozen=True)
@@ -63,8 +67,8 @@ def solve_windows(windows: Windows, finest: int, clock: Clock) -> Point | Prices
             extra = spread.extra
         widest, room = int((upper - lower).max()), finest // windows.ticks
         stuck = amount is not None and (lower + np.rint(extra).astype(np.int64) == amount).all()
-        factor = 1  # on a large LP, rounding and repairing a few times tends to end in whole ticks
-        if widest <= RESOLUTION and (stuck or not large or turn >= _ROUNDS // 3):
+        factor = 1
+        if widest <= RESOLUTION and (stuck or not large or turn >= _REPAIRS):
             factor = shared_denominator(extra, room) or min(room, 2)
         windows = windows.refined(factor)
         amount = lower * factor + np.rint(extra * factor).astype(np.int64)

@@ -9,6 +9,7 @@ import numpy as np
 from coflowcert.certificate.document import Claim
 from coflowcert.fluid.exact_points import Point, Prices, fill_greedily, solve_windows
 from coflowcert.fluid.windows import MANY_COLUMNS, MOST_COLUMNS, Windows, column_count
+from coflowcert.lp.solver import failure, why_unsolved
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray, common_denominator, total
@@ -17,6 +18,8 @@ from coflowcert.model.loads import loads_of
 log = logging.getLogger(__name__)
 
 _LAST_TICK = 2**61 - 1
+_TICK_DIGITS = 19
+"""No denominator with more digits fits in 64 bits."""
 
 
 def decide_deadlines(instance: Instance, clock: Clock) -> Claim | None:
@@ -27,7 +30,7 @@ def decide_deadlines(instance: Instance, clock: Clock) -> Claim | None:
     """
     if (finest := finest_ticks(instance)) < 1:
         return None
-    ticks = common_denominator((due for due in instance.deadlines if due is not None), 19)
+    ticks = common_denominator((due for due in instance.deadlines if due is not None), _TICK_DIGITS)
     if ticks is None or ticks > finest:
         ticks = 1 << (finest.bit_length() - 1)
     late, early = due_ticks(instance, ticks, upward=True), due_ticks(instance, ticks)
@@ -37,6 +40,18 @@ def decide_deadlines(instance: Instance, clock: Clock) -> Claim | None:
     if early != late:
         outcome = _decide(instance, early, ticks, finest, clock)
     return point_claim(instance, outcome, "the instance's deadlines") if isinstance(outcome, Point) else None
+
+
+def why_undecided(instance: Instance, clock: Clock) -> str:
+    """For a result's reason: the limit that made :func:`decide_deadlines` give None."""
+    if clock.expired or failure():
+        return why_unsolved(clock)
+    if (
+        finest_ticks(instance) >= 1
+        and column_count(instance, due_ticks(instance, upward=True)) > MOST_COLUMNS
+    ):
+        return f"it is past the limit of {MOST_COLUMNS} columns"
+    return "it is past the limit of 64-bit precision"
 
 
 def _decide(

@@ -1,15 +1,27 @@
-"""A fractional schedule, as the amounts that are done by given times."""
+"""A fractional schedule, as the shares that are sent by given times."""
 
 from dataclasses import dataclass
 
 from coflowcert.lp.program import FloatArray
+from coflowcert.model.integers import IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One coflow's progress: group g has sent the share ``done[g, i]`` by the time number ``knots[i]``.
+
+    Each row rises from 0 to 1, and only between knots that are consecutive numbers.
+    """
+
+    knots: IntArray
+    done: FloatArray
 
 
 @dataclass(frozen=True, eq=False)
 class Progress:
-    """A fractional schedule in floats: ``done[g, k]`` of item g is sent by ``times[k]``, at even rates."""
+    """A fractional schedule in floats. Within an interval of ``times``, flows are sent at even rates."""
 
     times: FloatArray
-    done: FloatArray
-    per_flow: bool
-    """Whether the items are flows. Otherwise they are coflows, whose flows all advance in proportion."""
+    curves: list[Curve]
+    group: IntArray
+    """Each flow's row in its coflow's curve. The flows of a group advance in proportion."""

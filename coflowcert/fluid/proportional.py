@@ -2,16 +2,26 @@
 
 import numpy as np
 
-from coflowcert.fluid.progress import Progress
+from coflowcert.fluid.progress import Curve, Progress
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 
 MOST_COFLOWS = 6000
-"""The progress table is quadratic in the number of coflows."""
+MOST_CELLS = 2**25
+"""Of coflows × ports. Time and memory grow with that, and with the square of the number of coflows."""
 
 _MOST_CUTS = 600
+"""Places in the order at which a batch may end. Choosing among them takes quadratic time."""
+_FULL = 1e-9
+"""A port with less than this share of its capacity left is full."""
+_WHOLE = 1 - 1e-12
+"""A batch that has sent this share is done, but for float noise."""
+
+
+def is_cheap(instance: Instance) -> bool:
+    return instance.coflow_count <= MOST_COFLOWS and instance.coflow_count * instance.port_count <= MOST_CELLS
 
 
 def proportional_progress(instance: Instance, order: IntArray) -> Progress:
@@ -25,7 +35,7 @@ def proportional_progress(instance: Instance, order: IntArray) -> Progress:
         _fill(instance, table, np.split(order, cuts))
         for cuts in (np.arange(1, len(order)), _batch_cuts(table[:, order], weight[order]))
     ]
-    return min(options, key=lambda option: (weight * option.times[(option.done >= 1).argmax(axis=1)]).sum())
+    return min(options, key=lambda option: weight @ option.times[[c.knots[-1] for c in option.curves]])
 
 
 def _batch_cuts(table: IntArray, weight: FloatArray) -> IntArray:
@@ -54,9 +64,9 @@ def _fill(instance: Instance, table: IntArray, batches: list[IntArray]) -> Progr
         ports = np.flatnonzero(whole)[:, None]
         first = int(np.searchsorted(times, instance.release[batch].max()))
         room = free[ports, column[first:]]
-        rate = np.where(room > 1e-9, room / whole[ports], 0).min(axis=0)
+        rate = np.where(room > _FULL, room / whole[ports], 0).min(axis=0)
         done = np.append(0, np.cumsum(rate[:-1] * np.diff(times[first:])))
-        count = int(np.searchsorted(done, 1 - 1e-12))
+        count = int(np.searchsorted(done, _WHOLE))
         last = first + count - 1
         end = max(times[last] + (1 - done[count - 1]) / rate[count - 1], np.nextafter(times[last], np.inf))
         if last + 1 == len(times) or end < times[last + 1]:
@@ -64,7 +74,20 @@ def _fill(instance: Instance, table: IntArray, batches: list[IntArray]) -> Progr
             times, column = np.insert(times, last + 1, end), np.insert(column, last + 1, len(times))
         free[ports, column[first : last + 1]] -= whole[ports] * rate[:count]
         curves.append((times[first : last + 2].copy(), np.append(done[:count], 1)))
-    progress = np.empty((instance.coflow_count, len(times)))
-    for batch, curve in zip(batches, curves, strict=True):
-        progress[batch] = np.interp(times, *curve)
-    return Progress(times, progress, False)
+    return _on_common_times(instance, times, batches, curves)
+
+
+def _on_common_times(
+    instance: Instance,
+    times: FloatArray,
+    batches: list[IntArray],
+    curves: list[tuple[FloatArray, FloatArray]],
+) -> Progress:
+    """Later batches have cut the intervals of earlier ones, whose curves need knots there too."""
+    by_coflow: dict[int, Curve] = {}
+    for batch, (moments, done) in zip(batches, curves, strict=True):
+        knots = np.arange(np.searchsorted(times, moments[0]), np.searchsorted(times, moments[-1]) + 1)
+        by_coflow |= dict.fromkeys(batch.tolist(), Curve(knots, np.interp(times[knots], moments, done)[None]))
+    return Progress(
+        times, [by_coflow[j] for j in range(instance.coflow_count)], np.zeros_like(instance.coflow)
+    )

@@ -17,8 +17,16 @@ RESOLUTION = 10**4
 """The widest range of an amount that the solver sees unscaled, and so resolves far below one tick."""
 
 MANY_COLUMNS = 2000
+"""Above this a greedy filling is tried first, and the barrier method beats the simplex method."""
 MOST_COLUMNS = 500_000
-"""No larger LP is attempted."""
+"""No larger LP is attempted. That concerns given deadlines only: the paper's come with their point."""
+
+_SIMPLE_PRICES, _ROUNDED_PRICES = 2**30, 2**40
+"""The largest whole price: if the duals look like simple fractions, and if they are just rounded."""
+_WHOLE = 1e-8
+"""A float this near to a whole number is taken for it."""
+_LARGEST_STEP, _LARGEST_FACTOR = 10**4, 10**7
+"""Floats that are good to ``_WHOLE`` show no larger denominator of one value, and of all together."""
 
 
 @dataclass(frozen=True)
@@ -130,7 +138,7 @@ class Windows:
         if not spread.duals.any():
             return None
         shares = spread.duals / spread.duals.max()
-        for factor in (shared_denominator(shares, 2**30), 2**40):
+        for factor in (shared_denominator(shares, _SIMPLE_PRICES), _ROUNDED_PRICES):
             if factor is not None:
                 prices: IntArray = np.rint(shares * factor).astype(np.int64)
                 if self._overpayment(prices) > 0:
@@ -173,9 +181,9 @@ def shared_denominator(values: FloatArray, limit: int) -> int | None:
     parts, factor = values - np.floor(values), 1
     while True:
         errors = np.abs(parts * factor - np.rint(parts * factor))
-        if errors.max() <= 1e-8 * factor:
+        if errors.max() <= _WHOLE * factor:
             return factor
-        step = Fraction(float(errors.max())).limit_denominator(10**4).denominator
+        step = Fraction(float(errors.max())).limit_denominator(_LARGEST_STEP).denominator
         factor *= step
-        if step == 1 or factor > min(limit, 10**7):
+        if step == 1 or factor > min(limit, _LARGEST_FACTOR):
             return None

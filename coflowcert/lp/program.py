@@ -23,7 +23,7 @@ class Program:
         self._cost: list[FloatArray] = []
         self._upper: list[FloatArray] = []
         self._integer: list[bool] = []
-        self._senses: list[str] = []
+        self._senses: list[Sense] = []
         self._rhs: list[FloatArray] = []
         self._entries: list[tuple[IntArray, IntArray, FloatArray]] = []
 
@@ -39,7 +39,7 @@ class Program:
     def add_rows(self, sense: Sense, rhs: ArrayLike) -> IntArray:
         """New rows, numbered in the shape of ``rhs``."""
         sides = np.asarray(rhs, dtype=np.float64)
-        self._senses += [_MPS_SENSE[sense]] * sides.size
+        self._senses += [sense] * sides.size
         self._rhs.append(sides.ravel())
         self.row_count += sides.size
         return np.arange(self.row_count - sides.size, self.row_count).reshape(sides.shape)
@@ -49,10 +49,30 @@ class Program:
         rows, columns, values = (array.ravel() for array in np.broadcast_arrays(row, column, value))
         self._entries.append((rows.astype(np.int64), columns.astype(np.int64), values.astype(np.float64)))
 
+    @property
+    def cost(self) -> FloatArray:
+        return np.concatenate(self._cost)
+
+    def entries(self) -> tuple[IntArray, IntArray, FloatArray]:
+        """The row, column and value of every entry that was added."""
+        rows, columns, values = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
+        return rows, columns, values
+
+    def part(self, rows: IntArray, columns: IntArray, cost: FloatArray) -> "Program":
+        """The LP of these sorted rows and columns, which share no entry with others, at new costs."""
+        part = Program()
+        part.add_columns(cost, np.concatenate(self._upper)[columns])
+        part.add_rows("=", np.concatenate(self._rhs)[rows])
+        part._senses = [self._senses[row] for row in rows.tolist()]
+        row, column, value = self.entries()
+        own = np.isin(column, columns)
+        part.add_entries(np.searchsorted(rows, row[own]), np.searchsorted(columns, column[own]), value[own])
+        return part
+
     def mps_lines(self) -> Iterator[str]:
         """The program in free MPS form, with columns ``x0, x1, …`` and rows ``r0, r1, …``."""
         yield from ("NAME coflowcert\n", "ROWS\n", " N cost\n")
-        yield from (f" {sense} r{row}\n" for row, sense in enumerate(self._senses))
+        yield from (f" {_MPS_SENSE[sense]} r{row}\n" for row, sense in enumerate(self._senses))
         yield "COLUMNS\n"
         first, rows, values = self._by_column()
         for column, cost in enumerate(_joined(self._cost)):
@@ -77,7 +97,7 @@ class Program:
     def _by_column(self) -> tuple[list[int], list[int], list[float]]:
         if not self._entries:
             return [0] * (self.column_count + 1), [], []
-        rows, columns, values = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
+        rows, columns, values = self.entries()
         cells, position = np.unique(columns * self.row_count + rows, return_inverse=True)
         sums = np.bincount(position, values, len(cells))
         cells, sums = cells[sums != 0], sums[sums != 0]

@@ -1,25 +1,23 @@
 """The one way to solve a linear program.
 
 python-mip runs in a child process. So a solver's crash or chatter stays there, a time limit always
-holds, and Ctrl-C reaches Python at once.
+holds, and Ctrl-C reaches Python at once. Threads may solve side by side, each in a process of its own.
 """
 
 import contextlib
 import logging
-import os
-import pickle
-import subprocess
-import sys
 import tempfile
-import threading
-import weakref
+import time
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
+from coflowcert.lp.process import SolverError, SolverProcess, StartError
 from coflowcert.lp.program import FloatArray, Program
+from coflowcert.model.clock import Clock, interrupted
 
 log = logging.getLogger(__name__)
 
@@ -27,8 +25,34 @@ Method = Literal["simplex", "barrier", "interior"]
 """``simplex`` and ``barrier`` end at a vertex; ``interior`` is the barrier method without crossover."""
 
 _METHODS = {"simplex": "DUAL", "barrier": "BARRIER", "interior": "BARRIERNOCROSS"}
-_WORKER_COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))]
-_per_thread = threading.local()
+_LINES_PER_WRITE = 10_000
+"""The clock is read between writes."""
+_RETRY_SECONDS = 5
+"""After a failed start, programs go unsolved for this long, since a caller may have thousands."""
+
+
+class _Pool:
+    def __init__(self) -> None:
+        self.idle: list[SolverProcess] = []
+        self.failure: str | None = None
+        self.next_start = 0.0
+
+    def take(self) -> SolverProcess:
+        with contextlib.suppress(IndexError):
+            while True:
+                if (process := self.idle.pop()).usable:
+                    return process
+        return SolverProcess()
+
+    def report(self, error: Exception) -> None:
+        if isinstance(error, StartError):
+            self.next_start = time.monotonic() + _RETRY_SECONDS
+        if str(error) != self.failure:
+            self.failure = str(error)
+            log.warning("%s", error)
+
+
+_pool = _Pool()
 
 
 @dataclass(frozen=True)
@@ -41,21 +65,18 @@ class Solution:
 
 
 def solve_lp(program: Program, seconds: float | None = None, method: Method = "simplex") -> Solution | None:
-    """An optimal solution. None proves nothing: it stands for infeasibility, a time-out or a crash alike."""
-    if seconds is not None and seconds <= 0:
+    """An optimal solution. None proves nothing: it stands for infeasibility, a time-out or a crash alike.
+
+    If the solver cannot start or crashes, the cause is logged as a warning and kept for :func:`failure`.
+    """
+    clock = Clock(None if seconds is None else max(0.0, seconds))
+    if clock.expired or time.monotonic() < _pool.next_start:
         return None
-    worker = start_worker()
-    timer = threading.Timer(min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), worker.process.kill)
-    timer.daemon = True
-    timer.start()
     try:
-        with tempfile.TemporaryDirectory(prefix="coflowcert-") as folder:
-            path = Path(folder, "program.mps")
-            with path.open("w", encoding="ascii") as file:
-                file.writelines(program.mps_lines())
-            reply = worker.ask(str(path), _METHODS[method])
-    finally:
-        timer.cancel()
+        reply = _reply(program, method, clock)
+    except SolverError as error:
+        _pool.report(error)
+        return None
     if reply is None:
         return None
     objective, x, duals = (np.array(part, dtype=np.float64) for part in reply)
@@ -65,41 +86,35 @@ def solve_lp(program: Program, seconds: float | None = None, method: Method = "s
     return Solution(float(objective), x, duals) if finite else None
 
 
-def start_worker() -> "_Worker":
-    """This thread's solver process. Calling this early hides its start-up behind other work."""
-    worker: _Worker | None = getattr(_per_thread, "worker", None)
-    if worker is None or worker.owner != os.getpid() or worker.process.poll() is not None:
-        worker = _per_thread.worker = _Worker()
-    return worker
+def _reply(program: Program, method: Method, clock: Clock) -> Any:
+    process = _pool.take()
+    try:
+        with tempfile.TemporaryDirectory(prefix="coflowcert-") as folder:
+            path, lines = Path(folder, "program.mps"), program.mps_lines()
+            with path.open("w", encoding="ascii") as file:
+                while not clock.expired and (text := "".join(islice(lines, _LINES_PER_WRITE))):
+                    file.write(text)
+            return None if clock.expired else process.ask((str(path), _METHODS[method]), clock)
+    except OSError as error:
+        raise SolverError(f"the LP solver's input could not be written: {error}") from None
+    finally:
+        _pool.idle.append(process)
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self.owner = os.getpid()
-        pipe = subprocess.PIPE
-        self.process = subprocess.Popen(
-            _WORKER_COMMAND, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True
-        )
-        self._stop = weakref.finalize(self, _stop, self.process, self.owner)
-
-    def ask(self, path: str, method: str) -> Any:
-        requests, replies = self.process.stdin, self.process.stdout
-        if requests is None or replies is None:
-            raise RuntimeError("the solver process has no pipes")
-        try:
-            pickle.dump((path, method), requests)
-            requests.flush()
-            return pickle.load(replies)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            log.info("the LP solver ran out of time or failed")
-            self._stop()
-            return None
-        except BaseException:
-            self._stop()
-            raise
+def start_worker() -> None:
+    """Begin a job: forget earlier failures, and let the solver load while other work goes on."""
+    _pool.failure, _pool.next_start = None, 0.0
+    with contextlib.suppress(StartError):  # it is reported if the job turns out to need the solver
+        _pool.idle.append(_pool.take())
 
 
-def _stop(process: "subprocess.Popen[bytes]", owner: int) -> None:
-    if owner == os.getpid():
-        with contextlib.suppress(OSError), process:
-            process.kill()
+def failure() -> str | None:
+    """Why the solver last failed to start or crashed, if it has since :func:`start_worker`."""
+    return _pool.failure
+
+
+def why_unsolved(clock: Clock) -> str:
+    """For a result's reason: why :func:`solve_lp` gave no solution to a program that has one."""
+    if interrupted():
+        return "Ctrl-C stopped the work"
+    return "the time limit ran out" if clock.expired else failure() or "the LP solver failed"

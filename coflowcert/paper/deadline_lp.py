@@ -8,21 +8,29 @@ An interval is charged its first slot, so the LP's value is a lower bound, and i
 """
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
-from coflowcert.certificate.document import Bound, bound_from
-from coflowcert.fluid.progress import Progress
+from coflowcert.fluid.progress import Curve, Progress
+from coflowcert.lp.independent import solve_in_parts
 from coflowcert.lp.program import FloatArray, Program
-from coflowcert.lp.solver import solve_lp
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
+from coflowcert.placement.runs import summed
 
-_WIDEST = 1e7
-"""A flow this many times longer than an interval is kept out of it, to keep the matrix well scaled."""
+NOISE = 1e-7
+"""The solver's tolerance. A smaller share counts as none."""
+
+_WIDEST = 1e5
+"""A load counts as at most this many times an interval's length, to keep the matrix well scaled.
+
+That only relaxes the LP, so its prices stay good. The sliver that such a load sends there is put off.
+"""
 
 
 def horizon(instance: Instance) -> int:
@@ -33,81 +41,212 @@ def horizon(instance: Instance) -> int:
     return int(instance.release.max()) + 2 * int(port_load.max())
 
 
+def earliest_ends(instance: Instance) -> IntArray:
+    return instance.release + loads_of(instance).bottleneck
+
+
 def unit_times(instance: Instance) -> IntArray:
     return np.arange(1, horizon(instance) + 1)
 
 
 def geometric_count(instance: Instance, epsilon: Fraction) -> float:
     """About how many intervals :func:`geometric_times` gives, without making them."""
-    last, first = horizon(instance), int((instance.release + loads_of(instance).bottleneck).min())
-    steps = min(last - first, math.log(last / first) / max(math.log1p(min(epsilon, Fraction(10**6))), 1e-300))
+    last, first = horizon(instance), int(earliest_ends(instance).min())
+    growth = math.log1p(min(epsilon, Fraction(last)))
+    steps = min(last - first, math.log(last / first) / growth if growth else math.inf)
     return steps + len(np.unique(instance.release)) + 1
 
 
-def geometric_times(instance: Instance, epsilon: Fraction) -> IntArray:
-    """Interval ends that grow by 1 + ε, from the earliest possible completion on, and all releases."""
-    last, times = horizon(instance), [int((instance.release + loads_of(instance).bottleneck).min())]
+def geometric_times(instance: Instance, epsilon: Fraction, stride: int = 1) -> IntArray:
+    """Interval ends that grow by 1 + ε, from the earliest possible completion on, and the releases.
+
+    With a ``stride``, only one release in that many is an end, and the growing starts at the first.
+    """
+    releases, start = np.unique(instance.release[instance.release > 0]), earliest_ends(instance).min()
+    last, times = horizon(instance), [int(start if stride == 1 else releases.min(initial=start))]
     while times[-1] < last:
         times.append(min(last, math.floor((times[-1] + 1) * (1 + epsilon))))
-    return np.union1d(times, instance.release[instance.release > 0])
+    return np.union1d(times, releases[::stride])
+
+
+def first_intervals(instance: Instance, times: IntArray) -> IntArray:
+    """The interval that holds each coflow's first slot."""
+    return np.searchsorted(times, instance.release, side="right")
+
+
+@dataclass(frozen=True, eq=False)
+class WorkingSet:
+    """How much of the LP is written out."""
+
+    group: IntArray
+    """The flows of a group share their variables. Groups lie within coflows, and are numbered in order."""
+    start: IntArray
+    stop: IntArray
+    """Coflow j has variables for the intervals ``start[j] … stop[j] − 1``, and one for ending later."""
+    enforced: NDArray[np.bool]
+    """The capacity rows that are present, by interval and port."""
+
+    @classmethod
+    def whole(cls, instance: Instance, times: IntArray) -> "WorkingSet":
+        start, stop = first_intervals(instance, times), np.full(instance.coflow_count, len(times))
+        enforced = np.ones((len(times), instance.port_count), dtype=bool)
+        return cls(np.arange(instance.flow_count), start, stop, enforced)
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """Of one working set. Costs count from each coflow's earliest end, with the largest weight as 1."""
+
+    value: float
+    sent: FloatArray
+    """x, for each group and each interval of its window."""
+    late: FloatArray
+    """The share of each coflow that ends after its window."""
+    last: FloatArray
+    """The largest share that one of its groups sends in the window's last interval."""
+    worth: FloatArray
+    """The dual of each coflow: what it costs and pays, at best, within the working set."""
+    prices: FloatArray
+    """Of one slot, by interval and port."""
+    usage: FloatArray
+    """The share of the capacity that is used, by interval and port, whether or not its row is present."""
 
 
 class DeadlineLP:
-    """``times`` are the interval ends; they include every release. ``scale`` divides the objective."""
+    """``times`` are the interval ends; a coflow may use all of the interval that it is released in.
 
-    def __init__(self, instance: Instance, times: IntArray, scale: Fraction = Fraction(1)) -> None:
-        self._instance, self._times, self._scale = instance, times, scale
-        program = self.program = Program()
-        self._length = np.diff(times, prepend=0)
-        begin, earliest = times - self._length, instance.release + loads_of(instance).bottleneck
-        weight = np.array([float(weight / scale) for weight in instance.weights])
+    Without a ``working`` set it is the whole LP, in the instance's own costs. With ``carry``, a port may
+    save unused capacity for later: a relaxation whose prices never rise, so no flow gains by going early.
+    """
 
-        may_end = times >= earliest[:, None]
-        z = np.full(may_end.shape, -1)
-        z[may_end] = program.add_columns(
-            (weight[:, None] * np.maximum(begin + 1, earliest[:, None]))[may_end]
-        )
-        # Ending after the last interval never helps. The column makes the duals cover that case too.
-        beyond = program.add_columns(weight * (times[-1] + 1))
-        whole = program.add_rows("=", np.ones(instance.coflow_count))
-        program.add_entries(whole[np.nonzero(may_end)[0]], z[may_end])
-        program.add_entries(whole, beyond)
+    def __init__(
+        self, instance: Instance, times: IntArray, working: WorkingSet | None = None, carry: bool = False
+    ) -> None:
+        self._instance, self._edges = instance, np.append(0, times)
+        self._working = working or WorkingSet.whole(instance, times)
+        self._owner = np.zeros(int(self._working.group.max()) + 1, dtype=np.int64)
+        self._owner[self._working.group] = instance.coflow
+        self._first = self._working.start
+        self._earliest = earliest_ends(instance)
+        self._own_costs = working is None
+        self.program = Program()
+        self._whole = self.program.add_rows("=", np.ones(instance.coflow_count))
+        self._late = self._add_endings(np.arange(instance.coflow_count), self._working.stop)
+        self._add_sending()
+        self._add_capacity(carry)
 
-        flow, interval = self._cells = np.nonzero(begin >= instance.release[instance.coflow, None])
-        share = instance.size[flow] / self._length[interval]
-        self._x = program.add_columns(np.zeros(len(flow)), np.where(share <= _WIDEST, np.inf, 0))
-        ahead = program.add_columns(np.zeros(len(flow)))
-        balance = program.add_rows("=", np.zeros(len(flow)))
-        program.add_entries(balance, self._x)
-        program.add_entries(balance, ahead, -1)
-        follows = np.flatnonzero(flow[1:] == flow[:-1])
-        program.add_entries(balance[follows + 1], ahead[follows])
-        ending = z[instance.coflow[flow], interval]
-        program.add_entries(balance[ending >= 0], ending[ending >= 0], -1)
+    def _add_endings(self, coflow: IntArray, interval: IntArray) -> IntArray:
+        """Columns z, for each of these coflows to end in that interval."""
+        instance, earliest = self._instance, self._earliest[coflow]
+        end = np.maximum(self._edges[interval] + 1, earliest)
+        if self._own_costs:
+            z = self.program.add_columns(np.array(instance.weights, dtype=np.float64)[coflow] * end)
+        else:
+            z = self.program.add_columns(loads_of(instance).weight[coflow] * (end - earliest))
+        self.program.add_entries(self._whole[coflow], z)
+        return z
 
-        self._capacity = program.add_rows("<=", np.ones((instance.port_count, len(times))))
-        for side in (instance.src, instance.dst):
-            program.add_entries(self._capacity[side[flow], interval], self._x, np.minimum(share, _WIDEST))
+    def _add_sending(self) -> None:
+        """Columns x. A coflow that is one group gains nothing by being ahead of z, so there x is z."""
+        owner, stop = self._owner, self._working.stop
+        group, interval, self._first_cell = _ranges(self._first[owner], stop[owner])
+        several = np.bincount(owner) > 1
+        ahead = several[owner[group]]
+        self._x = np.zeros_like(group)
+        self._x[~ahead] = self._add_endings(owner[group[~ahead]], interval[~ahead])
+        self._x[ahead] = self.program.add_columns(np.zeros(ahead.sum()))
 
-    def solve(self, clock: Clock) -> tuple[Progress, Bound] | None:
-        """The fractional schedule, and the bound that the duals prove. None if the solver fails."""
-        large = self.program.column_count > 5000
-        solution = solve_lp(self.program, clock.remaining, "barrier" if large else "simplex")
-        if solution is None:
+        soonest = np.where(several, np.searchsorted(self._edges, self._earliest) - 1, stop)
+        balance, first_row = self._add_balances(soonest)
+        later = np.maximum(0, interval - soonest[owner[group]])
+        self.program.add_entries(balance[(first_row[group] + later)[ahead]], self._x[ahead])
+
+    def _add_balances(self, soonest: IntArray) -> tuple[IntArray, IntArray]:
+        """Lead before + sent = ended + lead after, for each group and each interval from ``soonest`` on.
+
+        Returns these rows, which still lack what is sent, and the position of each group's first.
+        """
+        program, owner, stop = self.program, self._owner, self._working.stop
+        coflow, interval, first_z = _ranges(soonest, stop)
+        z = self._add_endings(coflow, interval)
+        group, interval, first_row = _ranges(soonest[owner], stop[owner])
+        balance = program.add_rows("=", np.zeros(len(group)))
+        program.add_entries(balance, z[(first_z - soonest)[owner[group]] + interval], -1)
+        follows = np.flatnonzero(group[1:] == group[:-1])
+        lead = program.add_columns(np.zeros(len(follows)))
+        program.add_entries(balance[follows], lead, -1)
+        program.add_entries(balance[follows + 1], lead)
+        return balance, first_row
+
+    def _add_capacity(self, carry: bool) -> None:
+        instance, program, enforced = self._instance, self.program, self._working.enforced
+        ends = np.concatenate([instance.src, instance.dst])
+        group, port, load = summed(np.tile(self._working.group, 2), ends, np.tile(instance.size, 2))
+        first = self._first[self._owner[group]]
+        entry, interval, _ = _ranges(first, self._working.stop[self._owner[group]])
+        length = np.diff(self._edges)
+        cell = (self._first_cell[group] - first)[entry] + interval
+        place, share = interval * instance.port_count + port[entry], load[entry] / length[interval]
+        self._slivers, share = cell[share > _WIDEST], np.minimum(share, _WIDEST)
+        self._uses = cell, place, share
+
+        can_bind = np.bincount(place, share, enforced.size).reshape(enforced.shape) > 1
+        self._present = enforced if carry else enforced & can_bind
+        self._capacity = program.add_rows("<=", np.ones(self._present.sum()))
+        row = np.full(enforced.shape, -1)
+        row[self._present] = self._capacity
+        kept = self._present.ravel()[place]
+        program.add_entries(row.ravel()[place[kept]], self._x[cell[kept]], share[kept])
+        if carry:
+            interval, port = np.nonzero(enforced[:-1] & enforced[1:])
+            saved = program.add_columns(np.zeros(len(port)))
+            program.add_entries(row[interval, port], saved)
+            program.add_entries(row[interval + 1, port], saved, -length[interval] / length[interval + 1])
+
+    @property
+    def entry_count(self) -> int:
+        return len(self.program.entries()[0])
+
+    def solve(self, clock: Clock) -> Optimum | None:
+        """None if the time runs out or the solver fails."""
+        if (solution := solve_in_parts(self.program, clock)) is None:
             return None
-        sent = np.zeros((self._instance.flow_count, len(self._times) + 2))
-        sent[self._cells[0], self._cells[1] + 1] = np.maximum(0, solution.x[self._x])
-        done = np.minimum(1, np.cumsum(sent, axis=1))
-        done[:, -1] = 1  # whatever is left, as of a coflow of weight 0, goes into one more interval
-        times = np.concatenate([[0], self._times, [2 * self._times[-1]]]).astype(np.float64)
-        return Progress(times, done, True), self._bound(
-            np.maximum(0, -solution.duals[self._capacity]) / self._length
-        )
+        sent, shape = solution.x[self._x].clip(0, 1), self._present.shape
+        cell, place, share = self._uses
+        usage = np.bincount(place, share * sent[cell], self._present.size).astype(np.float64).reshape(shape)
+        sent[self._slivers] = 0
+        prices = np.zeros(shape)
+        prices[self._present] = np.maximum(0, -solution.duals[self._capacity])
+        prices /= np.diff(self._edges)[:, None]
+        late, worth = solution.x[self._late].clip(0, 1), solution.duals[self._whole]
+        last = np.zeros_like(late)
+        np.maximum.at(last, self._owner, sent[np.append(self._first_cell[1:], len(sent)) - 1])
+        return Optimum(solution.objective, sent, late, last, worth, prices, usage)
 
-    def _bound(self, prices: FloatArray) -> Bound:
-        step = 2.0 ** max(-1000, math.frexp(prices.max())[1] - 44)
-        whole = np.rint(prices / step).astype(np.int64)
-        port, segment = np.nonzero(whole)
-        witness = {"times": self._times[: segment.max(initial=-1) + 1], "port": port, "segment": segment}
-        rule = {"rule": "prices", "source": "python-mip", "unit": Fraction(step) * self._scale}
-        return bound_from(self._instance, {**rule, **witness, "price": whole[port, segment]})
+    def progress(self, optimum: Optimum) -> Progress:
+        """What is late, as a coflow of weight 0 may be, goes into one more interval after the last."""
+        instance, last = self._instance, len(self._edges) - 1
+        first_group = np.searchsorted(self._owner, np.arange(instance.coflow_count))
+        windows = zip(self._first.tolist(), self._working.stop.tolist(), strict=True)
+        tables, curves = np.split(optimum.sent, self._first_cell[first_group[1:]]), []
+        for (first, stop), cells, late in zip(windows, tables, optimum.late.tolist(), strict=True):
+            table = cells.reshape(-1, stop - first)
+            unsent = np.where(table.max(axis=1) > NOISE, late, 1)
+            curves.append(_curve(np.append(np.arange(first, stop), last), np.column_stack([table, unsent])))
+        times = np.append(self._edges, 2 * self._edges[-1]).astype(np.float64)
+        return Progress(times, curves, self._working.group - first_group[instance.coflow])
+
+
+def _curve(intervals: IntArray, shares: FloatArray) -> Curve:
+    shares = np.where(shares > NOISE, shares, 0)
+    used = shares.any(axis=0)
+    knots = np.union1d(intervals[used], intervals[used] + 1)
+    done = np.cumsum(np.column_stack([np.zeros(len(shares)), shares[:, used]]), axis=1)
+    return Curve(knots, done[:, np.searchsorted(intervals[used], knots)] / done[:, -1:])
+
+
+def _ranges(start: IntArray, stop: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+    """Every pair (i, k) with ``start[i] ≤ k < stop[i]``, and the position of each i's first pair."""
+    offset = np.cumsum(stop - start) - (stop - start)
+    index = np.repeat(np.arange(len(start)), stop - start)
+    return index, np.arange(len(index)) + (start - offset)[index], offset

@@ -22,6 +22,9 @@ from coflowcert.placement.runs import joined, makespan
 
 log = logging.getLogger(__name__)
 
+_HALF = 0.5 - 1e-9
+"""The share from which a coflow is chosen, less the solver's error."""
+
 Offline = Callable[[Instance], list[Schedule]]
 
 
@@ -67,7 +70,7 @@ def _select(waiting: Instance, window: int, clock: Clock) -> IntArray:
     room, chosen = np.full(waiting.port_count, 2 * window), []
     for j in np.argsort(-share, kind="stable").tolist():
         own = slice(loads.first[j], loads.first[j + 1])
-        if share[j] >= 0.5 - 1e-9 and (loads.load[own] <= room[loads.port[own]]).all():
+        if share[j] >= _HALF and (loads.load[own] <= room[loads.port[own]]).all():
             room[loads.port[own]] -= loads.load[own]
             chosen.append(j)
     return np.sort(np.array(chosen, dtype=np.int64))

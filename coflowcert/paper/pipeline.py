@@ -1,5 +1,6 @@
 """The paper's pipeline: deadlines, each allocator of a portfolio, and the chain of claims that joins them."""
 
+import logging
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,6 +13,8 @@ from coflowcert.paper.allocate import Candidate, allocate
 from coflowcert.paper.portfolios import Portfolio
 from coflowcert.paper.stretch import Deadlines
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -19,7 +22,11 @@ class Plan:
     source: str
     bounds: tuple[Bound, ...]
     epsilon: Fraction
-    """The least ε with Σ w·C ≤ 2(1 + ε)·bound − Σ w, rounded up. It is 0 unless every LP fell short."""
+    """The least ε with Σ w·C ≤ 2(1 + ε)·bound − Σ w, rounded up. It is 0 unless a limit was met."""
+    limit: str | None = None
+    """What stopped the LP before its deadlines were good enough."""
+    as_asked: bool = True
+    """False if the LP's deadlines were demanded, and these are a stand-in's."""
 
     @property
     def bound(self) -> Fraction:
@@ -62,6 +69,8 @@ class Chain:
     missing: list[str]
     """The allocators that could not be completed."""
     guarantee: Fraction | None = None
+    limit: str | None = None
+    """What kept the deadlines from giving the algorithm's constant, or from being the ones asked for."""
 
 
 def chain(
@@ -79,9 +88,17 @@ def chain(
     )
     missing = [name for name in names if name not in {candidate.allocator for candidate in candidates}]
     if missing or portfolio is None:
-        return Chain(claims, missing)
-    guarantee = 2 * portfolio.a * (1 + plan.epsilon) + portfolio.b
-    guarantee += portfolio.c * sum(instance.weights) / plan.bound if plan.bound else 0
+        return Chain(claims, missing, limit=plan.limit)
+    constant = portfolio.constant + (portfolio.c * sum(instance.weights) / plan.bound if plan.bound else 0)
+    costs = [candidate.cost for candidate in candidates] + ([rival[0].cost(instance)] if rival else [])
+    if plan.epsilon and plan.as_asked and min(costs) <= constant * plan.bound:
+        log.warning(
+            "%s, so the ratio is checked on the cost itself and not through the deadlines", plan.limit
+        )
+        return Chain([*claims, {"name": "ratio", "guarantee": constant}], [], constant)
+    guarantee = constant + 2 * portfolio.a * plan.epsilon
     mix = [{"allocator": name, "weight": weight} for name, weight in portfolio.mix.items()]
     proof = {"mix": mix, "a": portfolio.a, "b": portfolio.b, "c": portfolio.c}
-    return Chain([*claims, {"name": "ratio", "guarantee": guarantee, "proof": proof}], [], guarantee)
+    return Chain(
+        [*claims, {"name": "ratio", "guarantee": guarantee, "proof": proof}], [], guarantee, plan.limit
+    )

@@ -5,7 +5,7 @@ Floats choose θ and the amounts. The amounts are then rounded to whole ticks, a
 exactly as long as its largest load, so the point is feasible whatever the solver did.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from coflowcert.fluid.progress import Progress
+from coflowcert.fluid.progress import Curve, Progress
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
@@ -25,8 +25,15 @@ from coflowcert.placement.runs import cut, joined, shifted, summed
 
 _TICKS = (720720, 55440, 5040, 360, 60, 12, 2, 1)
 """Highly composite, so that the simple fractions at an LP's vertex round exactly."""
-_MOST_THETAS = 2000
+_LAST_TICK = 2**61
+_THETAS_AT_ONCE = 500
+"""The search for the best θ tries this many breakpoints, and then looks between those that promise most."""
 _DECIMALS = 10
+"""Shares that agree this far are one breakpoint."""
+_TIE = 1 + 1e-9
+"""Of the θ that cost the same within this factor, the largest is taken: it stretches least."""
+_SLIVER = 1e-13
+"""A smaller step of a group's progress is float noise, and waits for the next block."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,49 +75,65 @@ class Deadlines:
 
 
 def best_theta(instance: Instance, progress: Progress) -> float:
-    """The derandomised θ. Between breakpoints Σ w·C(θ) ÷ θ is monotone, so one of them is best."""
-    done = _coflow_progress(instance, progress)
-    thetas = np.unique(done[done > 0])[::-1]
-    thetas = thetas[:: len(thetas) // _MOST_THETAS + 1]
-    rows = zip(loads_of(instance).weight, done, strict=True)
-    cost = sum(weight * _reaching(progress.times, row, thetas) for weight, row in rows) / thetas
-    return float(thetas[np.argmax(cost <= cost.min() * (1 + 1e-9))])
+    """The derandomised θ. Between breakpoints Σ w·C(θ) ÷ θ is monotone, so one of them is best.
+
+    Σ w·C(θ) grows with θ. So its value at one breakpoint rules out the next ones, if it is high enough.
+    """
+    weights = loads_of(instance).weight.tolist()
+    curves = [(progress.times[curve.knots], _slowest(curve)) for curve in progress.curves]
+    thetas = np.unique(np.concatenate([done[done > 0] for _, done in curves]))
+    totals, open_ = np.zeros(len(thetas)), np.arange(len(thetas))
+    cost = np.full(len(thetas), np.inf)
+    while len(open_):
+        tried = open_[:: -(len(open_) // _THETAS_AT_ONCE + 1)]
+        totals[tried] = sum(
+            w * _reaching(*curve, thetas[tried]) for w, curve in zip(weights, curves, strict=True)
+        )
+        cost[tried] = totals[tried] / thetas[tried]
+        open_ = np.flatnonzero(np.isinf(cost) & (np.maximum.accumulate(totals) * _TIE < cost.min() * thetas))
+    return float(thetas[cost <= cost.min() * _TIE].max())
 
 
-def _coflow_progress(instance: Instance, progress: Progress) -> FloatArray:
-    done = progress.done
-    return (np.minimum.reduceat(done, instance.first_flow[:-1]) if progress.per_flow else done).round(
-        _DECIMALS
-    )
+def _slowest(curve: Curve) -> FloatArray:
+    """The share that all of the coflow's flows have sent by each knot."""
+    done: FloatArray = curve.done.min(axis=0).round(_DECIMALS)
+    return done
 
 
-def _reaching(times: FloatArray, done: FloatArray, theta: FloatArray) -> FloatArray:
+def _reaching(times: FloatArray | IntArray, done: FloatArray, theta: FloatArray) -> FloatArray:
     """The first time at which ``done`` reaches each θ > 0."""
     k = np.searchsorted(done, theta)
     return times[k] - (times[k] - times[k - 1]) * (done[k] - theta) / (done[k] - done[k - 1])
 
 
 def stretch(instance: Instance, progress: Progress, theta: float) -> Deadlines:
-    """Slow the schedule down by θ, stop each coflow once it is whole, and cut at deadlines and releases."""
-    due = np.array(
-        [_reaching(progress.times, row, np.array([theta]))[0] for row in _coflow_progress(instance, progress)]
-    )
-    release = instance.release.astype(np.float64)
-    due = np.maximum(due, np.nextafter(release, np.inf))
-    cuts = np.unique(np.concatenate([due, release[release > 0]]))
+    """Slow the schedule down by θ, stop each coflow once it is whole, and cut at deadlines and releases.
+
+    Cuts count intervals and not slots, so floats tell them apart however late they are.
+    """
+    begin = np.array([curve.knots[0] for curve in progress.curves], dtype=np.float64)
+    due = np.concatenate([_reaching(c.knots, _slowest(c), np.array([theta])) for c in progress.curves])
+    due = np.maximum(due, np.nextafter(begin, np.inf))
+    cuts = np.union1d(due, np.searchsorted(progress.times, instance.release, side="right") - 1)
     longest = int(instance.release.max()) + int(instance.size.sum())
-    ticks = next(ticks for ticks in _TICKS if ticks * longest < 2**61)
+    ticks = next(ticks for ticks in _TICKS if ticks * longest < _LAST_TICK)
 
     entries = []
-    for j, (low, high) in enumerate(zip(instance.first_flow[:-1], instance.first_flow[1:], strict=True)):
-        blocks = np.flatnonzero((cuts > release[j]) & (cuts <= due[j]))
-        rows = progress.done[low:high] if progress.per_flow else progress.done[j : j + 1]
-        done = np.minimum(1, [np.interp(cuts[blocks], progress.times, row) / theta for row in rows])
+    ranges = np.searchsorted(cuts, np.column_stack([begin, due]), side="right").tolist()
+    for j, (curve, (first, stop)) in enumerate(zip(progress.curves, ranges, strict=True)):
+        done = np.minimum(1, _sent_by(curve, cuts[first:stop]) / theta)
         done[:, -1] = 1
-        split = _split_each if progress.per_flow else _split_in_proportion
-        flow, step, amount = split(instance, np.arange(low, high), done, ticks)
-        entries.append((flow, blocks[step], amount))
+        flows = np.arange(instance.first_flow[j], instance.first_flow[j + 1])
+        parts = _amounts(instance, flows, progress.group[flows], done, ticks)
+        entries += [(flow, first + step, amount) for flow, step, amount in parts]
     return _packed(instance, ticks, *(np.concatenate(column) for column in zip(*entries, strict=True)))
+
+
+def _sent_by(curve: Curve, cuts: FloatArray) -> FloatArray:
+    """Each group's share by each of the cuts, which lie after the first knot and up to the last."""
+    k = np.searchsorted(curve.knots, cuts)
+    short = (curve.knots[k] - cuts) / (curve.knots[k] - curve.knots[k - 1])
+    return curve.done[:, k] - short * (curve.done[:, k] - curve.done[:, k - 1])
 
 
 def completion_deadlines(instance: Instance, schedule: Schedule) -> Deadlines:
@@ -123,27 +146,32 @@ def _rounded(share: FloatArray, whole: IntArray) -> IntArray:
     return np.where(share >= 1, whole, np.minimum(whole, np.rint(share * whole).astype(np.int64)))
 
 
-def _split_each(instance: Instance, flows: IntArray, done: FloatArray, ticks: int) -> tuple[IntArray, ...]:
-    amount = np.diff(
-        _rounded(np.maximum.accumulate(done, axis=1), instance.size[flows, None] * ticks), prepend=0
-    )
+def _amounts(
+    instance: Instance, flows: IntArray, group: IntArray, done: FloatArray, ticks: int
+) -> Iterator[tuple[IntArray, IntArray, IntArray]]:
+    """``(flow, step, amount)`` in whole ticks, where group g has sent ``done[g, step]`` after each step."""
+    members = np.bincount(group)
+    alone = members[group] == 1
+    reached = np.maximum.accumulate(done[group[alone]], axis=1)
+    amount = np.diff(_rounded(reached, instance.size[flows[alone], None] * ticks), prepend=0)
     row, step = np.nonzero(amount)
-    return flows[row], step, amount[row, step]
+    yield flows[alone][row], step, amount[row, step]
+    for shared in np.flatnonzero(members > 1).tolist():
+        yield from _in_proportion(instance, flows[group == shared], done[shared], ticks)
 
 
-def _split_in_proportion(
+def _in_proportion(
     instance: Instance, flows: IntArray, done: FloatArray, ticks: int
-) -> tuple[IntArray, ...]:
-    """Give each block its share of every port's load, with all but a forest of flows whole or absent."""
-    left, share, entries = instance.size[flows] * ticks, 0.0, []
-    for step, reached in enumerate(done[0].tolist()):
-        if reached > share + 1e-13 or (reached == 1 and len(flows)):
+) -> Iterator[tuple[IntArray, IntArray, IntArray]]:
+    """Give each step its share of every port's load, with all but a forest of flows whole or absent."""
+    left, share = instance.size[flows] * ticks, 0.0
+    for step, reached in enumerate(done.tolist()):
+        if reached > share + _SLIVER or (reached == 1 and len(flows)):
             amount = _rounded(np.array((reached - share) / (1 - share)), left)
             cancel_cycles(instance.src[flows], instance.dst[flows], amount, left, instance.port_count)
             sent = amount > 0
-            entries.append((flows[sent], np.full(sent.sum(), step), amount[sent]))
+            yield flows[sent], np.full(sent.sum(), step), amount[sent]
             flows, left, share = flows[amount < left], (left - amount)[amount < left], reached
-    return tuple(np.concatenate(column) for column in zip(*entries, strict=True))
 
 
 def _packed(instance: Instance, ticks: int, flow: IntArray, block: IntArray, amount: IntArray) -> Deadlines:

@@ -7,12 +7,13 @@ from fractions import Fraction
 from coflowcert.certificate.checking import certify
 from coflowcert.certificate.document import Bound, Claim, schedule_claim
 from coflowcert.certificate.result import Result
+from coflowcert.lp.solver import failure, why_unsolved
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import readable
 from coflowcert.model.schedule import Schedule
 from coflowcert.paper.pipeline import Plan
-from coflowcert.solving.ladder import plan_deadlines
+from coflowcert.solving.ladder import Ladder
 
 log = logging.getLogger(__name__)
 
@@ -28,18 +29,23 @@ class Request:
     """``"lp"`` takes the deadlines from the paper's LP, and from no stand-in."""
 
     def plan(self, known: Bound | None = None) -> Plan:
-        return plan_deadlines(
+        """Deadlines for the paper's allocators. A ``known`` bound saves looking for one."""
+        ladder = Ladder(
             self.instance, self.clock, self.epsilon, self.seed if self.random_theta else None, known
         )
+        return ladder.from_lp() if self.deadlines_from == "lp" else ladder.from_cheapest()
 
-    def finish(self, claims: list[Claim], missing: list[str]) -> Result:
+    def finish(self, claims: list[Claim], missing: list[str], limit: str | None = None) -> Result:
+        """The checked result. It is ``undecided`` if an allocator is ``missing`` or a ``limit`` was met."""
         log.info("checking the certificate")
         result = certify(self.instance, claims)
-        if not missing:
-            return result
-        cause = "the time ran out" if self.clock.expired else "the LP solver failed"
-        reason = f"{cause} before {', '.join(missing)} finished; the claims below hold all the same"
-        return replace(result, verdict="undecided", reason=reason)
+        causes = [limit] if limit else []
+        if missing:
+            causes.append(f"{', '.join(missing)} did not finish, as {why_unsolved(self.clock)}")
+        if causes:
+            reason = "; ".join([*causes, "the claims below hold all the same"])
+            return replace(result, verdict="undecided", reason=reason)
+        return replace(result, notes=(cause,)) if (cause := failure()) else result
 
 
 def plain_claims(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from coflowcert import InputError, check, solve
 from coflowcert.bounds import order_bound
 from coflowcert.placement.runs import shifted
-from coflowcert.solving import heuristics, ladder
+from coflowcert.solving import heuristics
 from tests.support import brute_force_optimum, make, random_instance, tiny_instances
 
 CHAIN = {"schedule", "lower-bound", "deadlines", "greedy-delay", "block-violation", "cbf-delay", "ratio"}
@@ -77,31 +77,6 @@ def test_sizes_and_releases_near_a_trillion():
     assert instance.flow_count >= 20
     assert (claim(result, "deadlines")["source"], result.guarantee) == ("interval-lp:1/10", Fraction(109, 25))
     assert len(result.certificate) < 200_000
-
-
-@pytest.mark.parametrize("source", ["proportional", "local-search"])
-def test_the_higher_rungs_of_the_ladder(source, monkeypatch):
-    monkeypatch.setattr(ladder, "_QUICK_CELLS", 0)
-    monkeypatch.setattr(ladder, "_MOST_CELLS", 0)
-    if source == "local-search":
-        monkeypatch.setattr(ladder.proportional, "MOST_COFLOWS", 0)
-    result = solve(random_instance(4, coflows=30, ports=6, flows=12, size=20, release=40), "paper")
-    assert (claim(result, "deadlines")["source"], result.guarantee) == (source, Fraction(109, 25))
-
-
-def test_deadlines_that_never_close_raise_the_guarantee_and_say_so(monkeypatch, caplog):
-    rungs = ladder._rungs
-    monkeypatch.setattr(
-        ladder,
-        "_rungs",
-        lambda *given: (
-            (source, replace(due, values=tuple(3 * value for value in due.values)), bound)
-            for source, due, bound in rungs(*given)
-        ),
-    )
-    result = solve(make([(0, 0, 1)]), "paper")
-    assert (claim(result, "deadlines")["epsilon"], result.guarantee) == (1, Fraction(280, 41))
-    assert "the guarantee grows" in caplog.text
 
 
 def test_auto_skips_the_pipeline_on_large_input_unless_the_ratio_is_missed(monkeypatch):
