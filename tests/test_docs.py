@@ -18,6 +18,7 @@ import pytest
 
 import coflowcert
 from coflowcert.cli.main import COMMANDS, build_parser
+from coflowcert.kernel.bounds import BOUND_RULES
 from coflowcert.kernel.checker import RULES
 
 ROOT = Path(__file__).parents[1]
@@ -106,11 +107,11 @@ def test_the_library_reference_lists_every_public_name():
 
 
 def test_the_specification_has_a_heading_for_each_rule_in_the_kernels_order():
-    pages = [page.name for page in PAGES if page.name.startswith("certificate")]
-    headings = [re.findall(r"^## `([\w-]+)`$", text(page), re.MULTILINE) for page in pages]
-    assert sorted(rule for page in headings for rule in page) == sorted(RULES)
-    for page in headings:
-        assert page == [rule for rule in RULES if rule in page]
+    def headings(part):
+        return re.findall(r"^## `([\w-]+)`$", text(f"certificate{part}.md"), re.MULTILINE)
+
+    assert [rule for part in ("", "-exact", "-theory", "-audit") for rule in headings(part)] == list(RULES)
+    assert headings("-bounds") == list(BOUND_RULES)
 
 
 def test_the_paper_map_names_what_exists():

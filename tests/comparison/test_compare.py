@@ -122,7 +122,7 @@ def test_a_refuted_result_is_listed_and_not_ranked(cli, files):
 def test_names_and_options_of_several_results(files):
     (files / "old").mkdir()
     (files / "old" / "serial.csv").write_text(SERIAL)
-    (files / "fifo").write_text("c2\nc1\nc0\n")
+    (files / "fifo").write_text("coflow\nc2\nc1\nc0\n")
     comparison = compare("jobs.csv", ["serial.csv", "old/serial.csv", "fifo", "times.csv"], tolerance="0.01")
     assert {"serial.csv", "old/serial.csv", "./fifo", "fifo", "times.csv"} <= set(rows(comparison))
     frame = compare(TRIANGLE.to_frame(), [["c0", "c1", "c2"]], with_=()).to_frame()
