@@ -22,7 +22,9 @@ _MEETING = 0.3
 """With more coflows, the order LP is solved if this share of all pairs is unfinished at the same time."""
 
 
-def best_bound(instance: Instance, schedule: Schedule | None, clock: Clock, seed: int = 0) -> Bound:
+def best_bound(
+    instance: Instance, schedule: Schedule | None, clock: Clock, seed: int = 0, *, use_up: bool = True
+) -> Bound:
     """The strongest bound that we can find. ``schedule`` is a good valid one, as a hint."""
     best = load_bound(instance)
     cost = None if schedule is None else schedule.cost(instance)
@@ -36,7 +38,7 @@ def best_bound(instance: Instance, schedule: Schedule | None, clock: Clock, seed
         return best
     ascent = CoverAscent(instance, completion, cost, seed)
     ascent.by_default(clock)
-    if clock.limited:
+    if clock.limited and use_up:
         ascent.further(clock.share(0.9))
     return max(best, ascent.bound(), key=lambda bound: bound.value)
 
