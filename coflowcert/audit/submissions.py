@@ -52,7 +52,7 @@ def slot_of(instance: Instance) -> Slot:
 def read_submission(instance: Instance, result: Submission, options: Options) -> Submitted:
     kind, pandas = options.result_is, sys.modules.get("pandas")
     if isinstance(result, str | os.PathLike):
-        return parse_result(read_text(result, options.encoding), slot_of(instance), kind, options.choices)
+        return from_text(instance, read_text(result, options.encoding), options)
     if pandas is not None and isinstance(result, pandas.DataFrame):
         return _from_frame(instance, result, options)
     if isinstance(result, Schedule):
@@ -71,9 +71,12 @@ def read_submission(instance: Instance, result: Submission, options: Options) ->
     return _from_rows(list(result), kind)
 
 
+def from_text(instance: Instance, text: str, options: Options) -> Submitted:
+    return parse_result(text, slot_of(instance), options.result_is, options.choices, instance.ids)
+
+
 def _from_frame(instance: Instance, frame: Any, options: Options) -> Submitted:
-    text = frame.to_csv(index=any(frame.index.names))
-    found = parse_result(text, slot_of(instance), options.result_is, options.choices)
+    found = from_text(instance, frame.to_csv(index=any(frame.index.names)), options)
     floats = any(dtype.kind == "f" for dtype in frame.dtypes)
     return _with_noise(found) if floats and isinstance(found, RateRows) else found
 

@@ -74,7 +74,9 @@ def _hunt(arguments: argparse.Namespace, stack: ExitStack) -> Report:
     set_hypothesis_home_dir(stack.enter_context(tempfile.TemporaryDirectory(prefix="coflowcert-")))
     stack.callback(set_hypothesis_home_dir, None)
     folder = () if arguments.failures is None else (arguments.failures,)
-    return hunt(arguments.command, *folder, **_given(arguments, "examples", "seed"))
+    return hunt(
+        arguments.command, *folder, **_given(arguments, "examples", "seed", "column", "ignore_column")
+    )
 
 
 def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:

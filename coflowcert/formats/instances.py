@@ -62,9 +62,8 @@ def read_instance(
         draft = layout.parse(text, options)
         del text
         if draft.slot is None and options.slot != Slot.of(1, 1):
-            notice(
-                f"--slot-mb and --gbps do not change it: the {layout.name} format has no MB or ms; see --unit"
-            )
+            cause = f"the {layout.name} format has no MB or ms; see --unit"
+            notice(f"--slot-mb and --gbps do not change how it is read: {cause}")
         if layout.name not in ("csv", "json") and {"size", *instance_csv.OPTIONAL} & set(
             options.choices.titles
         ):

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -22,6 +22,8 @@ _TITLES = {"coflows", "order", "sequence", *_LIST_TITLES, *SPELLINGS["coflow"]}
 _RANK_TITLES = {"order", "sequence", "rank", "position"}
 _TITLE_LINES = 20
 _HEADER_CHARACTERS = 2000
+_CHARACTERS_BETWEEN = 20
+"""Room for quotes, separators and padding. A longer text is some other result, and is not cut into words."""
 _ENTRY = re.compile(r"""\"((?:[^"]|"")*)"|'([^']+)'(?![^\s,;|\])])|([^\s,;|]+)""")
 _BRACKETS = re.compile(r"\A(\s*)[\[(](.*)[\])](?=\s*\Z)", re.DOTALL)
 
@@ -53,18 +55,29 @@ def is_order(text: str, choices: Choices = NO_CHOICES) -> bool:
     return bool(keyword(first) in _TITLES or ranked or keys & _LIST_TITLES)
 
 
+def lists_exactly(text: str, ids: Sequence[Name]) -> bool:
+    """Whether the text, which has no title, is each of the ``ids`` once and nothing else."""
+    if not ids or len(text) > sum(len(str(name)) + _CHARACTERS_BETWEEN for name in ids):
+        return False
+    cells = [entry for _, entry in _listing(text)]
+    found = Order(Names(cells, np.arange(len(cells))), [1] * len(cells)).among(ids).coflow.positions(ids)
+    return sorted(found.tolist()) == list(range(len(ids)))
+
+
 def parse_order(text: str, choices: Choices = NO_CHOICES) -> Order:
     """Commas, semicolons and white space separate. Quotes keep a name whole; ``#`` opens a comment line."""
     if (header := _header(text, choices)) is not None:
         return _from_table(text, header)
-    cells, numbers = [], []
-    for number, line in enumerate(lines(_BRACKETS.sub(r"\1\2", text)), 1):
-        entries = [] if line[1].startswith("#") else _entries(line[1])
-        cells += entries
-        numbers += [number] * len(entries)
-    if not cells:
+    if not (listing := list(_listing(text))):
         raise InputError("the order lists no coflow")
+    numbers, cells = [number for number, _ in listing], [entry for _, entry in listing]
     return Order(Names(cells, np.arange(len(cells))), numbers, keyword(cells[0]) in _TITLES)
+
+
+def _listing(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(lines(_BRACKETS.sub(r"\1\2", text)), 1):
+        if not line[1].startswith("#"):
+            yield from ((number, entry) for entry in _entries(line[1]))
 
 
 def _entries(line: str) -> list[str]:

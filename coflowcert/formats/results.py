@@ -1,5 +1,7 @@
 """Another solver's output: a schedule, completion times, durations, rates or an order."""
 
+from collections.abc import Sequence
+
 from coflowcert.formats import completion_files, order_files, rate_files, schedules
 from coflowcert.formats.completions import Completions
 from coflowcert.formats.files import PathLike
@@ -8,9 +10,10 @@ from coflowcert.formats.order_files import Order
 from coflowcert.formats.rate_files import RateRows
 from coflowcert.formats.schedules import ScheduleRows
 from coflowcert.formats.tables import find_header
-from coflowcert.formats.text import read_text, reading
+from coflowcert.formats.text import notice, read_text, reading
 from coflowcert.formats.units import Slot
 from coflowcert.model.errors import InputError
+from coflowcert.model.names import Name
 from coflowcert.model.numbers import Number
 
 KINDS = ("schedule", "times", "durations", "rates", "order")
@@ -26,8 +29,13 @@ def read_result(
         return parse_result(read_text(path, encoding), Slot.of(slot_mb, gbps))
 
 
-def parse_result(text: str, slot: Slot, kind: str | None = None, choices: Choices = NO_CHOICES) -> Submitted:
-    """``kind`` is one of ``KINDS``. By default the header shows it."""
+def parse_result(
+    text: str, slot: Slot, kind: str | None = None, choices: Choices = NO_CHOICES, ids: Sequence[Name] = ()
+) -> Submitted:
+    """``kind`` is one of ``KINDS``. By default the header shows it, or that it lists just the ``ids``."""
+    if kind is None and order_files.lists_exactly(text, ids):
+        notice("read as an order, since it lists each coflow once")
+        kind = "order"
     found = kind or _detected(text, choices)
     if found == "schedule":
         return schedules.parse_schedule(text, choices)

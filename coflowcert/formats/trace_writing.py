@@ -5,6 +5,7 @@ CoflowSim rounds each flow up to whole MB. So only such numbers are written.
 """
 
 import math
+from fractions import Fraction
 from typing import NoReturn
 
 import numpy as np
@@ -21,6 +22,7 @@ from coflowcert.model.numbers import written
 
 _RENUMBER = "; --renumber replaces the names"
 _INT_MAX = 2**31 - 1
+_ONLINESIM_GBPS = Fraction("2.048")
 _COFLOWSIM_END_MS = 86_400 * 1024
 
 
@@ -71,6 +73,11 @@ def sincronia_file(instance: Instance, slot: Slot) -> str:
         rows = zip(src, dst, instance.size[flows].tolist(), strict=True)
         listing = " ".join([f"{u} {v} {megabytes[size]}" for u, v, size in rows])
         lines.append(f"{head} {len(src)} {len(set(src))} {len(set(dst))} {listing}")
+    if instance.has_releases and slot.milliseconds * _ONLINESIM_GBPS != 8 * slot.megabytes:
+        notice(
+            "a trace does not state its speed: Sincronia's offline simulator ignores arrivals, and its "
+            "online one runs at --gbps 2.048 unless you change its constant"
+        )
     return "\n".join([*lines, ""])
 
 

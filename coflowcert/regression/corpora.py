@@ -15,7 +15,7 @@ from coflowcert.certificate.result import Result
 from coflowcert.exact.corpus import Case, load_corpus
 from coflowcert.formats.files import PathLike, read_bytes
 from coflowcert.formats.given import as_instance
-from coflowcert.formats.instance_json import instance_from_json
+from coflowcert.formats.instance_json import CertificateGiven, instance_from_json
 from coflowcert.formats.json_text import load_json
 from coflowcert.formats.spelling import amount
 from coflowcert.formats.text import notice, read_text, reading
@@ -27,7 +27,7 @@ from coflowcert.regression.trial import Problem
 Source = PathLike | Instance | Case
 Reader = Callable[[Path], Instance]
 
-_SUFFIX = re.compile(r"(\.cert\.json|\.jsonl?|\.csv|\.txt)(\.gz)?$", re.IGNORECASE)
+_SUFFIX = re.compile(r"(\.cert\.json|\.jsonl?|\.csv|\.txt|\.xlsx)(\.gz)?$", re.IGNORECASE)
 _OUR_OUTPUT = re.compile(
     rb'"format"\s*:\s*"coflowcert-(?:baseline|journal)"'  # a baseline or a journal, however it is laid out
     rb'|<testsuite [^>]*name="coflowcert"'
@@ -48,7 +48,7 @@ def gather(
             problems.append(Problem(source.name, source.instance, source.optimum))
         elif isinstance(source, str | os.PathLike):
             for path, name in _named_files(Path(source)):
-                problems += _in_file(path, name, read)
+                problems += _in_file(path, name, read, named=path == Path(source))
                 files += [path, *_certificates_beside(path)]
         else:
             problems.append(Problem(f"instance-{len(problems) + 1}", as_instance(source)))
@@ -116,20 +116,32 @@ def _in_folder(folder: Path) -> list[Path]:
     instances = {_stem(str(path)) for path in files if _kind(path) != ".cert.json"}
     cases = [path for path in files if _kind(path) != ".cert.json" or _stem(str(path)) not in instances]
     if not cases:
-        raise InputError("the folder has no case in a .json, .jsonl, .csv or .txt file", str(folder))
+        raise InputError("the folder has no case in a .json, .jsonl, .csv, .txt or .xlsx file", str(folder))
     return cases
 
 
-def _in_file(path: Path, name: str, read: Reader) -> Iterator[Problem]:
+def _in_file(path: Path, name: str, read: Reader, named: bool) -> Iterator[Problem]:
+    """A workbook that only lies in a folder may well be about the cases, and not be one."""
     if _kind(path) == ".jsonl":
         yield from _in_lines(path, name)
     elif _kind(path) == ".cert.json":
         yield _certified(path, name)
     else:
-        problem = Problem(name, read(path))
-        for beside in _certificates_beside(path):
-            problem = replace(problem, optimum=_optimum_in(beside, problem.instance))
-        yield problem
+        try:
+            yield _with_optimum(path, Problem(name, read(path)))
+        except CertificateGiven:
+            yield _certified(path, name)
+        except InputError as error:
+            if named or _kind(path) != ".xlsx":
+                raise
+            with reading(path):
+                notice(f"it is passed over, as it is no instance: {error.cause}")
+
+
+def _with_optimum(path: Path, problem: Problem) -> Problem:
+    for beside in _certificates_beside(path):
+        problem = replace(problem, optimum=_optimum_in(beside, problem.instance))
+    return problem
 
 
 def _certified(path: Path, name: str) -> Problem:

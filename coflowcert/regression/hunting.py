@@ -9,6 +9,7 @@ from coflowcert.audit.judging import verdict_on
 from coflowcert.audit.options import Options
 from coflowcert.certificate.result import Result
 from coflowcert.formats.files import PathLike, write_atomically
+from coflowcert.formats.headers import Choices, ColumnOption, IgnoreOption
 from coflowcert.formats.outputs import require_writable
 from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import Clock
@@ -38,6 +39,8 @@ def hunt(
     seed: int = 0,
     time_limit: float | None = None,
     ignore_releases: bool = False,
+    column: ColumnOption = None,
+    ignore_column: IgnoreOption = None,
 ) -> Report:
     """Try ``command`` on up to ``examples`` small random instances, and shrink the first that fails.
 
@@ -45,10 +48,8 @@ def hunt(
     ``details`` names the files. ``time_limit`` is for the whole hunt. With ``ignore_releases`` every release
     is 0. The other arguments are those of :func:`regress`.
     """
-    questions, options = (
-        Questions.of(max_ratio, None, since_release),
-        Options(result_is, first_slot, tolerance),
-    )
+    questions = Questions.of(max_ratio, None, since_release)
+    options = Options(result_is, first_slot, tolerance, choices=Choices.of(column, ignore_column))
     trial = Trial(Command.parse(command, timeout), questions, options)
     trial.command.require_program()
     if (count := whole_number(examples)) is None or count < 1:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from coflowcert.formats.files import PathLike, read_bytes, write_atomically
+from coflowcert.formats.files import STREAM, PathLike, read_bytes, write_atomically
 from coflowcert.formats.json_text import load_json
 from coflowcert.formats.spelling import amount
 from coflowcert.formats.text import read_text, reading
@@ -57,6 +57,8 @@ class Journal:
     """A header, and then each outcome on a line of its own as soon as it is known."""
 
     def __init__(self, path: PathLike, settings: Mapping[str, object]) -> None:
+        if path == STREAM:
+            raise InputError("a journal is read and written, so it must be a file")
         self._path, header = os.fspath(path), json.loads(json.dumps(_JOURNAL | {"settings": settings}))
         with reading(path):
             if self._path.endswith(".gz"):

@@ -11,6 +11,7 @@ from typing import Any
 from coflowcert.audit.costs import Questions
 from coflowcert.audit.options import Options
 from coflowcert.formats.files import PathLike
+from coflowcert.formats.headers import Choices
 from coflowcert.formats.instances import read_instance
 from coflowcert.formats.outputs import require_writable
 from coflowcert.model.errors import InputError
@@ -53,7 +54,8 @@ def regress(
 
     In ``command``, ``{instance}`` stands for an instance in JSON, ``{output}`` for the result to write,
     and the optional ``{cost}`` for a file in which to write its cost. ``corpus`` holds files, folders,
-    instances or cases; by default it is the packaged corpus. ``reading`` is passed to ``read_instance``.
+    instances or cases; by default it is the packaged corpus. ``reading`` is passed to ``read_instance``,
+    and its ``column`` and ``ignore_column`` apply to the results too.
 
     ``timeout`` limits each run of the command, and ``time_limit`` each of our own searches. With a
     ``baseline`` file, only what got worse fails. ``resume`` names a journal, which is continued if it
@@ -66,10 +68,9 @@ def regress(
         If the command, the corpus, the baseline or the journal is bad, or if an output would replace an
         input. What the command does never raises.
     """
-    questions, options = (
-        Questions.of(max_ratio, None, since_release),
-        Options(result_is, first_slot, tolerance),
-    )
+    questions = Questions.of(max_ratio, None, since_release)
+    choices = Choices.of(reading.get("column"), reading.get("ignore_column"))
+    options = Options(result_is, first_slot, tolerance, choices=choices)
     trial = Trial(Command.parse(command, timeout), questions, options, time_limit)
     if scheduler is not None and jobs is not None:
         raise InputError("--jobs is for local runs; a cluster runs as many cases as its workers have threads")
@@ -119,12 +120,14 @@ def _outcomes(
 
 
 def _settings(trial: Trial) -> dict[str, object]:
-    """What an outcome depends on, beside its case. The last three stand in a journal only if they are set."""
+    """What an outcome depends on, beside its case. The optional ones stand in a journal only if set."""
     questions, options = trial.questions, trial.options
     optional = {
         "since_release": questions.since_release,
         "result_is": options.result_is,
         "tolerance": options.slack and written(options.slack),
+        "column": dict(options.choices.titles),
+        "ignore_column": list(options.choices.ignored),
     }
     return {
         "command": trial.command.words,

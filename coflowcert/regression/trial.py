@@ -14,14 +14,15 @@ from coflowcert.audit.costs import Questions
 from coflowcert.audit.judgement import Judgement
 from coflowcert.audit.judging import judge_read, reference_to
 from coflowcert.audit.options import Options
-from coflowcert.audit.submissions import slot_of
+from coflowcert.audit.submissions import from_text
+from coflowcert.formats.completions import Completions
 from coflowcert.formats.instance_json import json_file
-from coflowcert.formats.results import parse_result
+from coflowcert.formats.rate_files import RateRows
 from coflowcert.formats.spelling import amount
 from coflowcert.formats.text import read_text, reading
 from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import Clock
-from coflowcert.model.errors import InputError
+from coflowcert.model.errors import InputError, LimitError
 from coflowcert.model.instance import Instance
 from coflowcert.regression.command import FILES, Command
 from coflowcert.regression.outcome import Outcome
@@ -105,14 +106,17 @@ class Trial:
         """Have the kernel check the output. Its cost is not yet rated."""
         if run.outcome.kind is not None:
             return run.outcome, None
-        instance, clock = problem.as_given, Clock(self.time_limit)
+        instance, clock, submitted = problem.as_given, Clock(self.time_limit), None
         try:
             with reading(FILES["output"]):
-                submitted = parse_result(run.output, slot_of(instance), self.options.result_is)
+                submitted = from_text(instance, run.output, self.options)
                 judgement = judge_read(instance, submitted, self.options, clock)
                 result = judgement.result(Questions(claimed_cost=run.claimed_cost))
         except InputError as error:
-            return _garbage(run.outcome, error), None
+            unread = _garbage(run.outcome, error)
+            if isinstance(error, LimitError) and isinstance(submitted, RateRows | Completions):
+                unread = replace(unread, status="undecided", kind="unproved")  # exact, but too long to check
+            return unread, None
         if result.verdict == "undecided":
             return replace(run.outcome, status="undecided", kind="unproved", message=result.reason), judgement
         if result.ok:

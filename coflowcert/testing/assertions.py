@@ -13,6 +13,7 @@ from coflowcert.certificate.document import encode, instance_member
 from coflowcert.certificate.result import Result
 from coflowcert.exact.corpus import Case
 from coflowcert.formats.given import InstanceLike, as_instance
+from coflowcert.formats.headers import Choices, ColumnOption, IgnoreOption
 from coflowcert.formats.instance_json import json_file
 from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import Clock
@@ -32,13 +33,17 @@ def assert_valid(
     first_slot: int = 1,
     tolerance: Number = 0,
     partial: bool = False,
+    column: ColumnOption = None,
+    ignore_column: IgnoreOption = None,
 ) -> Result:
     """Require a result that is possible, at ``claimed_cost`` if that is given. It seeks no bound.
 
     ``schedule`` is a result of any kind that ``audit`` takes, and the keywords are those of ``audit``.
     """
     __tracebackhide__ = True
-    judgement = _judged(instance, schedule, Options(result_is, first_slot, tolerance, partial=partial))
+    choices = Choices.of(column, ignore_column)
+    options = Options(result_is, first_slot, tolerance, partial=partial, choices=choices)
+    judgement = _judged(instance, schedule, options)
     return _required(judgement, judgement.result(Questions.of(None, claimed_cost)))
 
 
@@ -52,6 +57,8 @@ def assert_within(
     first_slot: int = 1,
     tolerance: Number = 0,
     partial: bool = False,
+    column: ColumnOption = None,
+    ignore_column: IgnoreOption = None,
 ) -> Result:
     """Require a possible result that provably costs at most ``max_ratio`` × the optimum of its model.
 
@@ -59,7 +66,9 @@ def assert_within(
     """
     __tracebackhide__ = True
     questions = Questions.of(max_ratio, None, since_release)
-    judgement = _judged(instance, schedule, Options(result_is, first_slot, tolerance, partial=partial))
+    choices = Choices.of(column, ignore_column)
+    options = Options(result_is, first_slot, tolerance, partial=partial, choices=choices)
+    judgement = _judged(instance, schedule, options)
     if isinstance(instance, Case) and _within_its_optimum(judgement, questions, instance):
         result = _against_case(judgement, questions, instance)
     else:
@@ -78,6 +87,8 @@ def assert_optimal(
     first_slot: int = 1,
     tolerance: Number = 0,
     partial: bool = False,
+    column: ColumnOption = None,
+    ignore_column: IgnoreOption = None,
 ) -> Result:
     """Require a possible result that provably costs the optimum of its model."""
     __tracebackhide__ = True
@@ -90,6 +101,8 @@ def assert_optimal(
         first_slot=first_slot,
         tolerance=tolerance,
         partial=partial,
+        column=column,
+        ignore_column=ignore_column,
     )
 
 

@@ -47,13 +47,26 @@ def test_a_title_announces_an_order_unless_it_is_a_name(tmp_path):
         ('name,solution\na,"c0,c1,c2"\nb,"c1,c0,c2"', {}, "holds 2 orders.*SHEET!B2"),
         ("coflow,rank,C\nc0,1,3\nc1,2,4\nc2,3,5", {}, "use --result-is order"),
         (",", {"result_is": "order"}, "lists no coflow"),
-        ("c0 c1 c2", {}, "use --result-is order"),
+        ("c0 c1", {}, "use --result-is order"),
         ("c7", {"result_is": "order", "partial": True}, "names no coflow of the instance"),
     ],
 )
 def test_bad_orders(tmp_path, text, options, cause):
     with pytest.raises(InputError, match=cause):
         audit(LINE, written(tmp_path, text), **options)
+
+
+def test_each_id_once_is_an_order(tmp_path, caplog):
+    assert audit(LINE, written(tmp_path, "c2\nc0\nc1\n")).cost == 13
+    assert "read as an order" in caplog.text
+
+
+def test_the_reading_options_serve_both_files(tmp_path):
+    (instance := tmp_path / "instance.csv").write_text("coflow,src,dst,MB,speed\na,0,0,1.5,7\n")
+    options = {"column": {"size": "MB", "completion": "C"}, "ignore_column": "speed", "unit": "1/2"}
+    assert audit(instance, written(tmp_path, "coflow,C\na,3"), max_ratio=1, **options).ok
+    with pytest.raises(TypeError, match="max_raito"):
+        audit(LINE, ["c0", "c1", "c2"], max_raito=1)
 
 
 def test_a_set_is_no_order():

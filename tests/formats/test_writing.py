@@ -128,7 +128,13 @@ def test_a_trace_survives_with_any_slot(path, family, format):
 def test_a_trace_never_fits_a_second_layout(path, caplog, flows, format):
     write_instance(path, numbered(flows, 1), format)
     assert essence(read_instance(path)) == essence(numbered(flows, 1))
-    assert caplog.messages == []
+    assert [message for message in caplog.messages if "its speed" not in message] == []
+
+
+@pytest.mark.parametrize(("gbps", "noticed"), [(1, True), ("2.048", False)])
+def test_another_speed_than_sincronia_s_gets_a_notice(path, caplog, gbps, noticed):
+    write_instance(path, numbered([(0, 0, 1)], 1), "sincronia", gbps=gbps, slot_mb=32)
+    assert ("--gbps 2.048" in caplog.text) == noticed
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,9 @@ def writing(text):
     ("text", "options", "kind", "ratio"),
     [
         ("c0 c1", {"result_is": "order"}, None, 1),
-        ("c1 c0", {"result_is": "order"}, "ratio", Fraction(7, 5)),
+        ("coflow,C\nc0,101\nc1,104", {"column": "completion=C"}, None, 1),
+        ("coflow,src,dst,start,length,MB\nc0,0,0,101,1,1\nc1,0,0,102,3,3", {"ignore_column": "MB"}, None, 1),
+        ("c1 c0", {}, "ratio", Fraction(7, 5)),
         ("coflow,completion\nc0,101\nc1,104", {}, None, 1),
         ("coflow,cct\nc0,4\nc1,4", {}, "ratio", Fraction(8, 5)),
         ("coflow,completion\nc0,1\nc1,4", {}, "impossible", None),
@@ -43,6 +45,12 @@ def writing(text):
 def test_each_kind(text, options, kind, ratio):
     (case,) = regress(writing(text), LATE, max_ratio="6/5", since_release=True, **options).cases
     assert (case.kind, case.ratio_since_release) == (kind, ratio)
+
+
+def test_fractions_too_long_to_check_are_no_failure():
+    rows = "".join(f"c0,0,0,{100 + k},{101 + k},1/{10**900 + k}\n" for k in (1, 2))
+    (case,) = regress(writing("coflow,src,dst,start,end,rate\n" + rows), LATE).cases
+    assert (case.status, case.kind) == ("undecided", "unproved")
 
 
 def test_a_fluid_is_never_below_the_slotted_optimum():

@@ -9,6 +9,7 @@ import pytest
 from coflowcert import InputError, solve
 from coflowcert.formats import write_instance
 from coflowcert.regression import hunt, regress
+from tests.formats.test_workbooks import TABLE, workbook
 from tests.regression.solvers import FAULTY, faulty
 from tests.support import make
 
@@ -61,3 +62,18 @@ def test_outputs_in_the_corpus_folder_are_no_cases(corpus):
     for given in (corpus, [corpus / "jobs.json", corpus / "base.json.gz"]):
         again = regress(faulty("none"), given, baseline=corpus / "base.json.gz", **outputs)
         assert [(case.name, case.status) for case in again.cases] == [("jobs", "passed")]
+
+
+def test_workbooks_and_certificates_of_any_name_are_cases(corpus, caplog):
+    (corpus / "book.xlsx").write_bytes(workbook(flows=TABLE))
+    (corpus / "costs.xlsx").write_bytes(workbook(costs=[["case", "cost"], ["jobs", 1]]))
+    (corpus / "jobs.cert.json").rename(corpus / "proof.json")
+    assert [case.name for case in regress(faulty("none"), corpus).cases] == ["book", "jobs", "proof"]
+    assert "costs.xlsx: it is passed over" in caplog.text
+    with pytest.raises(InputError, match="not an instance"):
+        regress(faulty("none"), [corpus, corpus / "costs.xlsx"])
+
+
+def test_a_journal_is_no_stream(corpus):
+    with pytest.raises(InputError, match="must be a file"):
+        regress(faulty("none"), corpus, resume="-")
