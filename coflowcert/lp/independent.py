@@ -7,7 +7,7 @@ its own, so a light part is solved as precisely as a heavy one.
 import numpy as np
 
 from coflowcert.lp.program import Program
-from coflowcert.lp.solver import Solution, solve_lp
+from coflowcert.lp.solver import Method, Solution, solve_lp
 from coflowcert.model.clock import Clock
 from coflowcert.model.integers import IntArray
 
@@ -37,13 +37,17 @@ def solve_in_parts(program: Program, clock: Clock) -> Solution | None:
     for index in np.unique(batch[column_part]).tolist():
         rows, columns = (np.flatnonzero(batch[part] == index) for part in (row_part, column_part))
         part = program.part(rows, columns, cost[columns] / scale[column_part[columns]])
-        solution = solve_lp(
-            part, clock.remaining, "simplex" if len(columns) <= _SIMPLEX_COLUMNS else "barrier"
-        )
-        if solution is None:
+        if (solution := _by_either_method(part, clock)) is None:
             return None
         x[columns], duals[rows] = solution.x, solution.duals * scale[row_part[rows]]
     return Solution(float(cost @ x), x, duals)
+
+
+def _by_either_method(program: Program, clock: Clock) -> Solution | None:
+    """The faster method first. Where it gives up on badly scaled numbers, the other one seldom does."""
+    methods: tuple[Method, Method] = ("simplex", "barrier")
+    first, second = methods if program.column_count <= _SIMPLEX_COLUMNS else methods[::-1]
+    return solve_lp(program, clock.remaining, first) or solve_lp(program, clock.remaining, second)
 
 
 def _parts(program: Program, row: IntArray, column: IntArray) -> IntArray:

@@ -102,8 +102,8 @@ class Optimum:
     """x, for each group and each interval of its window."""
     late: FloatArray
     """The share of each coflow that ends after its window."""
-    last: FloatArray
-    """The largest share that one of its groups sends in the window's last interval."""
+    reach: IntArray
+    """The last interval of its window that each coflow uses, or the window's last if it ends later."""
     worth: FloatArray
     """The dual of each coflow: what it costs and pays, at best, within the working set."""
     prices: FloatArray
@@ -150,6 +150,7 @@ class DeadlineLP:
         """Columns x. A coflow that is one group gains nothing by being ahead of z, so there x is z."""
         owner, stop = self._owner, self._working.stop
         group, interval, self._first_cell = _ranges(self._first[owner], stop[owner])
+        self._cell_coflow, self._cell_interval = owner[group], interval
         several = np.bincount(owner) > 1
         ahead = several[owner[group]]
         self._x = np.zeros_like(group)
@@ -219,9 +220,9 @@ class DeadlineLP:
         prices[self._present] = np.maximum(0, -solution.duals[self._capacity])
         prices /= np.diff(self._edges)[:, None]
         late, worth = solution.x[self._late].clip(0, 1), solution.duals[self._whole]
-        last = np.zeros_like(late)
-        np.maximum.at(last, self._owner, sent[np.append(self._first_cell[1:], len(sent)) - 1])
-        return Optimum(solution.objective, sent, late, last, worth, prices, usage)
+        reach = np.where(late > NOISE, self._working.stop - 1, self._first)
+        np.maximum.at(reach, self._cell_coflow[sent > NOISE], self._cell_interval[sent > NOISE])
+        return Optimum(solution.objective, sent, late, reach, worth, prices, usage)
 
     def progress(self, optimum: Optimum) -> Progress:
         """What is late, as a coflow of weight 0 may be, goes into one more interval after the last."""

@@ -46,7 +46,11 @@ _SPLIT_SHARE = 0.8
 _OPTIMAL = 1e-6
 """A relative gap that floats cannot tell from none."""
 _CHEAP_ENTRIES = 30_000
-"""Until the rounds have solved this many matrix entries, they go on even within the tolerance."""
+"""Until the rounds have solved this many matrix entries, they go on to the optimum."""
+_PATIENT_ENTRIES = 1_000_000
+"""Until this many, the gap must be a share of the value since release. The lemma counts from time 0."""
+_PATIENT_GAP, _LAST_GAP = 1 / 4, 1 / 2
+"""The gaps that are allowed until then and afterwards, in units of ε: the intervals lose that much anyway."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,18 +60,18 @@ class Solved:
     progress: Progress
     prices: FloatArray
     gap: float
-    """How far its value may lie above the optimum, as a share of its value since release. 0 if optimal."""
+    """How far its value may lie above the optimum, as a share of that value. 0 if optimal."""
 
 
 def solve_deadline_lp(
-    instance: Instance, times: IntArray, completion: IntArray, tolerance: float, clock: Clock
+    instance: Instance, times: IntArray, completion: IntArray, epsilon: float, clock: Clock
 ) -> Solved | None:
-    """Solve until the gap is within ``tolerance``. If time runs out or the solver fails, the last solution.
+    """Solve to a gap of less than ``epsilon``. If time runs out or the solver fails, the last solution.
 
     ``completion``, from any schedule, is a guess at how long each coflow's window must be.
     """
     working, entries = _first_set(instance, times, completion), 0
-    replies = [best_reply(instance, times, np.zeros(working.enforced.shape))]
+    best = best_reply(instance, times, np.zeros(working.enforced.shape))
     relaxed, solved = False, None
     while True:
         lp = DeadlineLP(instance, times, working)
@@ -78,22 +82,32 @@ def solve_deadline_lp(
         if (mended := _mended(instance, times, working, optimum)) is not None:
             working = mended
             continue
-        replies.append(best_reply(instance, times, optimum.prices))
-        finer = _split(instance, working, optimum, replies[-1])
-        if finer is not None and not relaxed and _gap(instance, optimum, replies) > tolerance:
-            replies, relaxed = replies + _falling_prices(instance, times, working, optimum, clock), True
-        gap, replies = _gap(instance, optimum, replies), [max(replies, key=lambda reply: reply.value)]
+        reply = best_reply(instance, times, optimum.prices)
+        best, finer = _better(best, reply), _split(instance, working, optimum, reply)
+        value, since_release = _values(instance, optimum)
+        allowed = epsilon * (
+            _LAST_GAP * value if entries > _PATIENT_ENTRIES else _PATIENT_GAP * since_release
+        )
+        if finer is not None and not relaxed and optimum.value - best.value > allowed:
+            best, relaxed = _better(best, _falling_prices(instance, times, working, optimum, clock)), True
+        excess = optimum.value - best.value
+        gap = excess / value if excess > _OPTIMAL * since_release > 0 else 0.0
         log.info("deadlines: the LP is solved to within %.2f%%", 100 * gap)
-        solved = Solved(lp.progress(optimum), replies[0].prices, gap)
-        if finer is None or gap <= (tolerance if entries > _CHEAP_ENTRIES else 0):
+        solved = Solved(lp.progress(optimum), best.prices, gap)
+        if finer is None or not gap or (excess <= allowed and entries > _CHEAP_ENTRIES):
             return solved
         working = finer
 
 
-def _gap(instance: Instance, optimum: Optimum, replies: list[Reply]) -> float:
-    loads, excess = loads_of(instance), optimum.value - max(reply.value for reply in replies)
+def _better(best: Reply, other: Reply | None) -> Reply:
+    return other if other is not None and other.value > best.value else best
+
+
+def _values(instance: Instance, optimum: Optimum) -> tuple[float, float]:
+    """The solution's value from time 0, and since release."""
+    loads = loads_of(instance)
     since_release = float(loads.weight @ loads.bottleneck) + optimum.value
-    return excess / since_release if excess > _OPTIMAL * since_release > 0 else 0.0
+    return since_release + float(loads.weight @ instance.release), since_release
 
 
 def _first_set(instance: Instance, times: IntArray, completion: IntArray) -> WorkingSet:
@@ -129,8 +143,7 @@ def _mended(instance: Instance, times: IntArray, working: WorkingSet, optimum: O
     overloaded = (optimum.usage > _OVERLOAD) & ~working.enforced
     if not late.any() and not overloaded.any():
         return None
-    crowded = late | (optimum.last > NOISE)  # those that reach the end of their window would be the next
-    stop = np.where(crowded, _stops(instance, times, times[working.stop - 1]), working.stop)
+    stop = np.maximum(working.stop, _stops(instance, times, times[optimum.reach]))  # for the nearly late too
     enforced = working.enforced | (optimum.usage > _NEARLY_FULL)
     return _with_bottlenecks(instance, replace(working, stop=stop, enforced=enforced))
 
@@ -155,7 +168,7 @@ def _split(instance: Instance, working: WorkingSet, optimum: Optimum, reply: Rep
 
 def _falling_prices(
     instance: Instance, times: IntArray, working: WorkingSet, optimum: Optimum, clock: Clock
-) -> list[Reply]:
+) -> Reply | None:
     """Prices from the relaxation in which ports save capacity, on the ports that have had a price.
 
     The prices of coarse groups leave gaps that single flows slip into, so they prove little. These do not.
@@ -164,4 +177,4 @@ def _falling_prices(
     start = np.searchsorted(times, earliest_ends(instance))  # saved capacity stands for sending earlier
     working = WorkingSet(instance.coflow, start, working.stop, enforced)
     solution = DeadlineLP(instance, times, working, carry=True).solve(clock)
-    return [] if solution is None else [best_reply(instance, times, solution.prices)]
+    return None if solution is None else best_reply(instance, times, solution.prices)

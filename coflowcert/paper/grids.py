@@ -20,8 +20,6 @@ RELEASE_ENTRIES = 10**6
 _RELEASE_PRICES = 2**23
 """It also adds a price for each port, and for each flow some work in checking them."""
 _RELEASE_WORK = 10**9
-_GAP_PER_EPSILON = 1 / 4
-"""Intervals lose up to 1 + ε anyway, so a large LP need not be solved much more closely than that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +28,6 @@ class Grid:
     times: IntArray
     epsilon: Fraction
     """The intervals cost at most the factor 1 + ε. It is 0 if they are single slots."""
-
-    @property
-    def tolerance(self) -> float:
-        """The relative gap at which the LP counts as solved."""
-        return float(min(self.epsilon, Fraction(1))) * _GAP_PER_EPSILON
 
 
 def cell_count(instance: Instance, epsilon: Fraction | None) -> float:

@@ -139,7 +139,8 @@ class Ladder:
         instance, clock = self._instance, self._clock.share(_LP_SHARE)
         log.info("deadlines: solving the %s", grid.name)
         completion = self._first_fit.completion_times(instance)
-        if (solved := solve_deadline_lp(instance, grid.times, completion, grid.tolerance, clock)) is None:
+        epsilon = float(min(grid.epsilon, Fraction(1)))
+        if (solved := solve_deadline_lp(instance, grid.times, completion, epsilon, clock)) is None:
             raise _StoppedError(f"the deadline LP was not solved, as {why_unsolved(clock)}")
         source = grid.name + (f" to within {math.ceil(1000 * solved.gap) / 10}%" if solved.gap else "")
         try:

@@ -27,6 +27,7 @@ FAULTS = {
     "chatter": "os.write(1, b'Optimal!' * 9999); os.write(2, b'Optimal!'); return honest(*request)",
     "hang": "time.sleep(600)",
     "no answer": "return None",
+    "no simplex": "return None if request[1] == 'DUAL' else honest(*request)",
     "wrong duals": "value, x, y = honest(*request); return value, x, [random.uniform(-9, 9) for _ in y]",
     "wrong values": "value, x, y = honest(*request); return -1.0, [random.uniform(-1, 2) for _ in x], y",
     "huge": "value, x, y = honest(*request); return 1.8e307, [1e300] * len(x), [-1e300] * len(y)",
@@ -130,8 +131,13 @@ def test_a_light_part_is_solved_as_precisely_as_a_heavy_one():
     assert np.allclose([*solution.x, *solution.duals / scales], [2, 1] * 3 + [2] * 3)
 
 
+def test_a_part_that_one_method_gives_up_on_goes_to_the_other(break_solver):
+    break_solver("no simplex")
+    assert solve_in_parts(small_program(), Clock()).objective == pytest.approx(5)
+
+
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault not in ("crash", "hang")])
+@pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault not in ("crash", "hang", "no simplex")])
 def test_a_faulty_solver_yields_no_false_claim(break_solver, fault):
     break_solver(fault)
     optimum = brute_force_optimum(INSTANCE)
