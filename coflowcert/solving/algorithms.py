@@ -6,15 +6,17 @@ from fractions import Fraction
 from coflowcert.bounds.best import plain_bound
 from coflowcert.bounds.primal_dual import primal_dual_order
 from coflowcert.certificate.checking import certify
-from coflowcert.certificate.document import Claim
+from coflowcert.certificate.document import Bound, Claim
 from coflowcert.certificate.result import Result
 from coflowcert.fluid.feasibility import decide_deadlines, why_undecided
 from coflowcert.model.allocator import Allocator
+from coflowcert.model.clock import interrupted
 from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import readable
 from coflowcert.model.schedule import Schedule
 from coflowcert.paper import portfolios
 from coflowcert.paper.doubling import doubling
+from coflowcert.paper.greedy import greedy
 from coflowcert.paper.pipeline import candidate_claims, chain, run_allocators
 from coflowcert.paper.stretch import Deadlines
 from coflowcert.solving.request import Request, plain_claims
@@ -23,12 +25,49 @@ _CITED_ONLINE_LOSS = 8
 """What Khuller et al.'s doubling scheme adds to the offline ratio."""
 _ONLINE_BOUND_SHARE = 0.2
 """Of the time limit. The batches need the rest."""
+_CHAIN_FLOWS, _CHAIN_COFLOWS = 500, 100
+"""Up to here the paper's chain takes a fraction of a second, so ``auto`` adds it without need."""
 
 
 def portfolio_algorithm(request: Request, name: str) -> Result:
-    portfolio = portfolios.named_portfolio(name, request.instance.has_releases)
-    whole = chain(request.plan(), list(portfolio.mix), portfolio, request.clock)
+    """Greedy competes even where the proof does not need it: its schedule is usually the cheapest."""
+    instance = request.instance
+    portfolio, plan = portfolios.named_portfolio(name, instance.has_releases), request.plan()
+    rival = None if "greedy" in portfolio.mix else (greedy(instance, plan.deadlines.order), "greedy")
+    whole = chain(plan, list(portfolio.mix), portfolio, request.clock, rival)
     return request.finish(whole.claims, whole.missing, whole.limit)
+
+
+def wants_chain(request: Request) -> bool:
+    """Whether ``auto`` runs the paper's algorithm even if its own ratio is within the constant."""
+    instance = request.instance
+    small = instance.flow_count <= _CHAIN_FLOWS and instance.coflow_count <= _CHAIN_COFLOWS
+    return small or request.deadlines_from is not None
+
+
+def with_guarantee(request: Request, schedule: Schedule, method: str, bound: Bound) -> Result:
+    """``auto``'s result, from what its search found. Only a limit keeps it from the paper's constant.
+
+    Running out of time is how a search with a time limit ends, so that is a note and not ``undecided``.
+    """
+    instance, clock = request.instance, request.clock
+    portfolio = portfolios.named_portfolio("paper", instance.has_releases)
+    within = schedule.cost(instance) <= portfolio.constant * bound.value
+    if request.deadlines_from or (not clock.expired and (wants_chain(request) or not within)):
+        plan = request.plan(bound)
+        whole = chain(plan, list(portfolio.mix), portfolio, clock, (schedule, method))
+        timed = clock.limited or clock.expired
+        if whole.guarantee == portfolio.constant or request.deadlines_from or not timed:
+            return request.finish(whole.claims, whole.missing, whole.limit)
+        bound = max(plan.bounds, key=lambda option: option.value)
+        if (other := greedy(instance, plan.deadlines.order)).cost(instance) < schedule.cost(instance):
+            schedule, method = other, "greedy"
+    result = request.finish(plain_claims(instance, schedule, method, bound, portfolio.constant), [])
+    if result.guarantee is None:
+        cause = "Ctrl-C stopped the work" if interrupted() else "The time limit ran out"
+        note = f"{cause} before a ratio of {readable(portfolio.constant)} was reached."
+        return replace(result, notes=(*result.notes, note))
+    return result
 
 
 def single_allocator(request: Request, allocator: Allocator) -> Result:

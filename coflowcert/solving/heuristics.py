@@ -3,30 +3,20 @@
 from coflowcert.bounds.best import best_bound
 from coflowcert.certificate.document import schedule_claim
 from coflowcert.certificate.result import Result
-from coflowcert.paper import portfolios
-from coflowcert.paper.pipeline import chain
 from coflowcert.search.auto import search
 from coflowcert.search.rules import rule_schedule
-from coflowcert.solving.request import Request, plain_claims
+from coflowcert.solving.algorithms import wants_chain, with_guarantee
+from coflowcert.solving.request import Request
 
-_CHEAP_FLOWS = 5000
-_CHEAP_COFLOWS = 500
+_SEARCH_SHARE = 0.8
+"""Of the time limit, if the paper's chain is to follow."""
 
 
 def auto(request: Request) -> Result:
-    """Search, and add the paper's chain if that is cheap, or if the search misses the theorem's constant."""
-    instance, clock = request.instance, request.clock
-    portfolio = portfolios.named_portfolio("paper", instance.has_releases)
-    cheap = instance.flow_count <= _CHEAP_FLOWS and instance.coflow_count <= _CHEAP_COFLOWS
-    found = search(instance, clock.share(0.8 if cheap else 1), request.seed)
-    if cheap or found.schedule.cost(instance) > portfolio.constant * found.bound.value:
-        whole = chain(
-            request.plan(found.bound), list(portfolio.mix), portfolio, clock, (found.schedule, found.method)
-        )
-        if not whole.missing:
-            return request.finish(whole.claims, [])
-    claims = plain_claims(instance, found.schedule, found.method, found.bound, portfolio.constant)
-    return request.finish(claims, [])
+    """Search, and leave the guarantee to the paper's algorithm if the search's own ratio misses it."""
+    clock = request.clock.share(_SEARCH_SHARE if wants_chain(request) else 1)
+    found = search(request.instance, clock, request.seed)
+    return with_guarantee(request, found.schedule, found.method, found.bound)
 
 
 def rule(request: Request, name: str) -> Result:

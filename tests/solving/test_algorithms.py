@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from coflowcert import InputError, check, solve
 from coflowcert.bounds import order_bound
 from coflowcert.placement.runs import shifted
-from coflowcert.solving import heuristics
+from coflowcert.solving import algorithms, heuristics
 from tests.support import brute_force_optimum, make, random_instance, tiny_instances
 
 CHAIN = {"schedule", "lower-bound", "deadlines", "greedy-delay", "block-violation", "cbf-delay", "ratio"}
@@ -81,7 +81,7 @@ def test_sizes_and_releases_near_a_trillion():
 
 def test_auto_skips_the_pipeline_on_large_input_unless_the_ratio_is_missed(monkeypatch):
     instance = random_instance(1, coflows=7)
-    monkeypatch.setattr(heuristics, "_CHEAP_FLOWS", 0)
+    monkeypatch.setattr(algorithms, "_CHAIN_FLOWS", 0)
     quick = solve(instance)
     assert (names(quick), quick.guarantee) == ({"schedule", "lower-bound", "ratio"}, Fraction(140, 41))
     search = heuristics.search

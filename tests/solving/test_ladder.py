@@ -1,15 +1,20 @@
 """The stated constant is reached where the stand-ins fail, and a limit that is met is named."""
 
+import random
+import signal
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
-from coflowcert import check, solve
+from coflowcert import check, read_instance, solve
 from coflowcert.certificate.document import load_bound
 from coflowcert.fluid import proportional
 from coflowcert.paper import generation, grids, portfolios
-from coflowcert.solving import ladder
+from coflowcert.paper.greedy import greedy
+from coflowcert.search.auto import Found
+from coflowcert.solving import algorithms, heuristics, ladder
 from tests.solving.test_algorithms import CHAIN, claim, names
 from tests.solving.traps import trap
 from tests.support import make, random_instance
@@ -24,7 +29,8 @@ def closing_source(instance, algorithm="paper", **options):
     """Where the deadlines came from, given that the whole chain gave the algorithm's constant."""
     result = solve(instance, algorithm, **options)
     assert (result.verdict, claim(result, "deadlines")["epsilon"]) == ("verified", 0)
-    assert result.guarantee == portfolios.named_portfolio(algorithm, instance.has_releases).constant
+    portfolio = portfolios.named_portfolio(algorithm.replace("auto", "paper"), instance.has_releases)
+    assert result.guarantee == portfolio.constant
     assert "mix" in claim(result, "ratio")
     return claim(result, "deadlines")["source"]
 
@@ -38,7 +44,7 @@ def test_the_lp_closes_where_both_stand_ins_fail(algorithm, stand_ins_first):
     "shape", [{}, {"connected": True}, {"connected": True, "staggered": True}, {"size": 10**13}]
 )
 def test_padding_does_not_switch_the_lp_off(shape):
-    instance = trap(padding=300, **shape)
+    instance = trap(padding=150, **shape)
     assert grids.cell_count(instance, Fraction(1, 4)) > ladder.QUICK_CELLS
     assert closing_source(instance).startswith("interval-lp")
 
@@ -49,6 +55,7 @@ def test_padding_does_not_switch_the_lp_off(shape):
     [
         (ladder, "QUICK_CELLS"),
         (generation, "SEPARATE_CELLS"),
+        (generation, "_PATIENT_ENTRIES"),
         (proportional, "MOST_COFLOWS"),
         (proportional, "MOST_CELLS"),
         (grids, "RELEASE_ENTRIES"),
@@ -130,3 +137,75 @@ def test_a_constant_that_is_missed_is_never_verified(monkeypatch):
     assert result.verdict == "undecided"
     assert "the deadline LP was not solved" in result.reason
     assert result.guarantee > Fraction(140, 41)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_sizes_weights_and_releases_of_all_magnitudes_side_by_side(seed, monkeypatch):
+    monkeypatch.setattr(generation, "SEPARATE_CELLS", 10**6 * (seed < 3))
+    draw = random.Random(seed).randrange
+    flows = ([(u, draw(3), 10 ** draw(16)) for u in range(draw(3), 3)] for _ in range(5))
+    instance = make(*((own, 10 ** draw(30), seed % 2 * 10 ** draw(16)) for own in flows))
+    assert closing_source(instance, deadlines_from="lp").startswith("interval-lp")
+
+
+def test_the_file_past_the_caps(shared_data):
+    instance = read_instance(shared_data.parent / "cases" / "past-the-caps.json.gz")
+    assert closing_source(instance).startswith("interval-lp")
+
+
+def test_best_ratio_is_no_worse_than_greedy_on_the_same_deadlines():
+    instance = random_instance(4, coflows=12, ports=4, flows=8, size=20)
+    assert solve(instance, "best-ratio").cost <= solve(instance, "greedy").cost
+
+
+@pytest.fixture
+def poor_search(monkeypatch):
+    """On an instance that counts as large, ``auto`` finds the light coflows first, and the weakest bound."""
+
+    def search(instance, *_):
+        return Found(greedy(instance, np.argsort(instance.weights)), "local-search", load_bound(instance))
+
+    monkeypatch.setattr(heuristics, "search", search)
+    monkeypatch.setattr(algorithms, "_CHAIN_FLOWS", 0)
+
+
+def test_auto_reaches_its_constant_however_poor_its_search(poor_search, stand_ins_first):
+    assert closing_source(trap(connected=True), "auto").startswith("interval-lp")
+
+
+def test_auto_out_of_time_states_no_larger_constant(poor_search):
+    result = solve(trap(), time_limit=0)
+    assert (result.verdict, result.guarantee) == ("verified", None)
+    assert "The time limit ran out before a ratio of 140/41" in result.summary()
+
+
+def test_auto_is_undecided_if_another_limit_keeps_it_from_its_constant(poor_search, monkeypatch):
+    monkeypatch.setattr(grids.limits, "TABLE_CELLS", 500)
+    result = solve(trap())
+    assert result.verdict == "undecided"
+    assert "TABLE_CELLS" in result.reason
+
+
+def test_auto_takes_its_deadlines_from_the_lp_on_demand(stand_ins_first, monkeypatch):
+    monkeypatch.setattr(algorithms, "_CHAIN_FLOWS", 0)
+    assert closing_source(random_instance(4), "auto", deadlines_from="lp") == "interval-lp:1/4"
+
+
+@pytest.mark.parametrize(("lp_done", "source"), [(False, "first-fit"), (True, "interval-lp:1/4")])
+def test_ctrl_c_keeps_the_best_deadlines_so_far(lp_done, source, monkeypatch):
+    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        pytest.skip("Ctrl-C is not ours to handle here")
+    honest = ladder.solve_deadline_lp
+
+    def interrupted(*arguments):
+        solved = honest(*arguments) if lp_done else None
+        signal.raise_signal(signal.SIGINT)
+        return solved or honest(*arguments)
+
+    monkeypatch.setattr(ladder, "solve_deadline_lp", interrupted)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        solve(trap(), "paper", deadlines_from="lp")
+    result = stop.value.result
+    assert (result.verdict, claim(result, "deadlines")["source"]) == ("undecided", source)
+    assert "Ctrl-C" in result.reason
+    assert check(result.certificate).cost == result.cost
