@@ -55,15 +55,15 @@ def working_on(flow_count: int) -> Iterator[None]:
 
 
 class _Loop:
-    def __init__(self, function: Callable[..., Any], fastmath: set[str]) -> None:
-        self.py_func, self._fastmath = function, fastmath
+    def __init__(self, function: Callable[..., Any], fastmath: set[str], allocates: bool = True) -> None:
+        self.py_func, self._fastmath, self._allocates = function, fastmath, allocates
         update_wrapper(self, function)
 
     @cached_property
     def _dispatcher(self) -> Any:
         from coflowcert.jit.cache import dispatcher  # not at the top: numba is slow to load
 
-        return dispatcher(self.py_func, self._fastmath)
+        return dispatcher(self.py_func, self._fastmath, self._allocates)
 
     @cached_property
     def _was_stored(self) -> bool:
@@ -71,10 +71,16 @@ class _Loop:
 
         return is_stored(self._dispatcher)
 
+    @cached_property
+    def _callee(self) -> Any:
+        from coflowcert.jit.cache import callee
+
+        return callee(self.py_func, self._fastmath, self._allocates)
+
     @property
     def _numba_type_(self) -> Any:
         """How numba sees this loop when it compiles another that calls it."""
-        return self._dispatcher._numba_type_
+        return self._callee._numba_type_
 
     def __call__(self, *arguments: Any) -> Any:
         if _interpreter.active:
@@ -95,3 +101,11 @@ def compiled(function: F) -> F:
 def vectorised(function: F) -> F:
     """:func:`compiled`, and free to reorder its float sums. No result on a tiny instance may rest on them."""
     return cast("F", _Loop(function, {"reassoc", "contract", "nsz"}))
+
+
+def in_place(function: F) -> F:
+    """:func:`compiled`, for a loop that makes no array and returns none.
+
+    It counts no references, which is quicker to compile and to run.
+    """
+    return cast("F", _Loop(function, set(), allocates=False))

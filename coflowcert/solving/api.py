@@ -50,7 +50,8 @@ def solve(
         Seconds for the search; writing and checking come on top. ``auto`` uses them all unless it
         proves optimality. Without a limit, the same arguments give the same certificate.
     epsilon
-        For ``asymptotic``, the ε of 2 + ε. Otherwise it asks for the interval LP, with ratio 1 + ε.
+        For ``asymptotic``, the ε of 2 + ε. Otherwise the growth of the interval LP's first grid, which is
+        refined as needed.
     random_theta
         Draw the stretch θ from ``seed`` instead of taking the best one.
     deadlines
