@@ -9,6 +9,7 @@ from coflowcert.formats.spelling import amount
 from coflowcert.model.errors import InputError
 from coflowcert.model.names import shown
 from coflowcert.model.numbers import Number
+from coflowcert.model.suggestions import did_you_mean
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.result_is not in (None, *KINDS):
-            kinds = ", ".join(KINDS)
+            kinds = ", ".join(KINDS) + did_you_mean(str(self.result_is), KINDS)
             raise InputError(f"unknown kind of result {shown(str(self.result_is))}: expected one of {kinds}")
         if self.first_slot not in (0, 1):
             raise InputError(f"the first slot must be 0 or 1, not {self.first_slot}")

@@ -1,17 +1,22 @@
 """Completion times in any layout: our CSV, of times or of durations, and the simulators' logs."""
 
+import re
 from fractions import Fraction
 
 from coflowcert.formats import coflowsim_log, sincronia_log
 from coflowcert.formats.completions import C_DIGITS, Completions, Printed
 from coflowcert.formats.headers import NO_CHOICES, Choices
+from coflowcert.formats.rows import Header
+from coflowcert.formats.strays import likely_field, typed
 from coflowcert.formats.tables import find_header, note_totals, read_columns
 from coflowcert.formats.text import notice
 from coflowcert.formats.units import Slot
 from coflowcert.model.errors import InputError
+from coflowcert.model.names import shown
 
 COLUMNS = ("coflow", "completion", "duration")
 
+_PAIR = re.compile(r"\s*[^\s,;#]+( *[,;\t] *| +)[0-9][0-9.,/eE+-]*[ \t]*(?:[\r\n]|\Z)")
 _LOGS = {
     "coflowsim": coflowsim_log.parse_coflowsim,
     sincronia_log.OFFLINE: sincronia_log.parse_offline,
@@ -45,9 +50,27 @@ def _csv_time(text: str, what: str) -> Printed:
     return Printed(printed.value, Fraction(0)) if exact else printed
 
 
+def _bare_pairs(text: str, choices: Choices) -> Header | None:
+    """For lines of an id and a number. Only ``--result-is`` can say what such a number is."""
+    if (pair := _PAIR.match(text)) is None:
+        return None
+    return Header(list(COLUMNS[:2]), list(COLUMNS[:2]), pair[1].strip(" ") or " ", 0, 0, choices)
+
+
+def refuse_near_header(text: str, choices: Choices) -> None:
+    """Where a header names the coflows, and has a title that is nearly one for their times."""
+    if (header := find_header(text, COLUMNS, choices, least=1)) and "coflow" in header.keys:
+        for title in header.titles:
+            if field := likely_field(title, COLUMNS[1:]):
+                way = f"give --column {typed(f'{field}={title.strip()}')}"
+                cause = f"the header has no column {field}; if {shown(title.strip())} is it, in slots, {way}"
+                raise InputError(cause, line=header.line)
+
+
 def _parse_csv(text: str, choices: Choices, kind: str | None) -> Completions:
-    header = find_header(text, COLUMNS, choices)
+    header = find_header(text, COLUMNS, choices) or _bare_pairs(text, choices)
     if header is None:
+        refuse_near_header(text, choices)
         cause = "no header names the columns coflow, and completion or duration; --column names them"
         raise InputError(cause, line=1)
     by_duration = kind == "durations" or (kind is None and "duration" in choices.titles)

@@ -223,6 +223,8 @@ def _plain(value: object) -> Any:
 
 def _scalar(value: object) -> Any:
     """The value as a number's parser takes it, and as a message should show it."""
+    if type(value) in (int, str):  # the commonest, and far quicker to test for than a Mapping
+        return value
     if isinstance(value, Mapping | list | tuple):
         return "{…}" if isinstance(value, Mapping) else "[…]"
     return json.dumps(value) if value is None or isinstance(value, bool) else value

@@ -61,9 +61,11 @@ def _detected(text: str, choices: Choices) -> str:
         return "order"
     if header is not None:
         return "rates" if keys & {"end", "rate"} else "schedule"
+    completion_files.refuse_near_header(text, choices)
     raise InputError(
         "not a result: expected a CSV header with coflow, src, dst and start, and length or end and rate; "
         "or with coflow, and completion or duration; or a simulator's log. "
-        "For a list of coflows, first to last, use --result-is order",
+        "For a list of coflows, first to last, use --result-is order; for lines of an id and a number, "
+        "--result-is times or durations",
         line=1,
     )

@@ -26,7 +26,7 @@ class Fractional(InputError):
 def amount(value: Number, what: str) -> Fraction:
     """An exact number that is not negative."""
     number = exact_number(value, what)
-    if number < 0:
+    if number.numerator < 0:
         raise _negative(number, what)
     return number
 
@@ -37,6 +37,8 @@ def _negative(number: Fraction | int, what: str) -> InputError:
 
 def whole(value: Number, what: str, most: int = limits.HORIZON) -> int:
     """A whole number from 0 to ``most``. ``1.0`` and ``1e3`` count."""
+    if type(value) is int and 0 <= value <= most:
+        return value
     plain = isinstance(value, str) and len(value) < 20 and value.isascii() and value.isdigit()
     try:
         number = int(value) if plain else exact_number(value, what)

@@ -26,12 +26,14 @@ _BESIDE_RUNS = set().union(*(SPELLINGS[field] for field in ("release", "deadline
 """Times that a solver may print beside a run, and that say nothing new of it."""
 
 
-def find_header(text: str, known: Collection[str], choices: Choices = NO_CHOICES) -> Header | None:
-    """The first line that names most of the ``known`` columns, if any names two.
+def find_header(
+    text: str, known: Collection[str], choices: Choices = NO_CHOICES, least: int = 2
+) -> Header | None:
+    """The first line that names most of the ``known`` columns, if any names the ``least`` number.
 
     Spaces separate only as a last resort, since a title has them too.
     """
-    best, most = None, (1, True)
+    best, most = None, (least - 1, True)
     for number, line in enumerate(islice(lines(text), _TITLE_LINES), 1):
         content = line[1][:_HEADER_CHARACTERS]
         for separator in _SEPARATORS if _WORD.search(content) else "":
@@ -115,7 +117,7 @@ def _kinds_that_matter(wanted: Sequence[str], word: str) -> Collection[str]:
 
 def _refuse_rows_above(text: str, header: Header, width: int) -> None:
     """A title is passed over, but data must not be, as in a file that was sorted with its header."""
-    for number, line in enumerate(islice(lines(text), header.line - 1), 1):
+    for number, line in enumerate(islice(lines(text), max(header.line - 1, 0)), 1):
         cells = [cell.strip(' "') for cell in line[1].split(header.separator) if cell.strip()]
         if len(cells) >= width and any(map(str.isdigit, cells)) and not line[1].startswith("#"):
             cause = f"this looks like a row, above the header on line {header.line}; put # before a title"

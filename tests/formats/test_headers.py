@@ -150,3 +150,17 @@ def test_a_row_of_totals_is_called_so(refusal):
         3,
         "this looks like a row of totals: delete it",
     )
+
+
+@pytest.mark.parametrize(
+    ("title", "advice"), [("complition", "completion=complition"), ("CCT (ms)", "'duration=CCT (ms)'")]
+)
+def test_a_result_s_near_title_is_named(refusal, title, advice):
+    assert refusal(f"Coflow ID,{title}\na,7\n", read_result)[1].endswith(f"in slots, give --column {advice}")
+
+
+@pytest.mark.parametrize("text", ["a,7\nb,2.5", "a 7\r\nb  2.5\r\n", "a\t7\nb\t2.5\n", "a; 7\nb; 2,5\n"])
+def test_bare_pairs_are_read_only_as_a_named_kind(refusal, text):
+    found = parse_completions(text, "csv", Slot.of(1, 1), kind="durations")
+    assert ([time.value for time in found.times], found.line, found.durations) == ([7, 2.5], (1, 2), True)
+    assert "--result-is times or durations" in refusal(text, read_result)[1]
