@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from multiprocessing.pool import ThreadPool
 from numbers import Number as AnyNumber
+from typing import Any
 
 from coflowcert.audit.costs import Questions
 from coflowcert.audit.judgement import Judgement
@@ -20,7 +21,7 @@ from coflowcert.comparison.ranking import ranked
 from coflowcert.comparison.sheet import page
 from coflowcert.comparison.table import Comparison
 from coflowcert.formats.files import PathLike, write_atomically
-from coflowcert.formats.given import InstanceLike, as_instance
+from coflowcert.formats.given import InstanceLike, as_instance, shared_with_results
 from coflowcert.formats.headers import Choices, ColumnOption, IgnoreOption
 from coflowcert.formats.outputs import require_writable
 from coflowcert.jit.compiled import working_on
@@ -56,6 +57,7 @@ def compare(
     encoding: str | None = None,
     column: ColumnOption = None,
     ignore_column: IgnoreOption = None,
+    **reading: Any,
 ) -> Comparison:
     """Audit each result, run each algorithm, and set them all against one bound.
 
@@ -82,7 +84,8 @@ def compare(
     paths = [path for path in (instance, *named.values()) if isinstance(path, str | os.PathLike)]
     require_writable([output, csv], paths)
     title = os.path.basename(instance) if isinstance(instance, str | os.PathLike) else "comparison"
-    instance, choices = as_instance(instance), Choices.of(column, ignore_column)
+    shared = shared_with_results(instance, encoding=encoding, column=column, ignore_column=ignore_column)
+    instance, choices = as_instance(instance, **shared, **reading), Choices.of(column, ignore_column)
     algorithms = _algorithms(with_, instance)
     if not named and not algorithms:
         raise InputError("there is nothing to compare: give a result or an algorithm")

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from coflowcert.formats.files import PathLike
 from coflowcert.model.errors import InputError
@@ -14,19 +14,34 @@ if TYPE_CHECKING:
 InstanceLike: TypeAlias = "Instance | PathLike | pandas.DataFrame"
 
 
-def as_instance(given: InstanceLike) -> Instance:
-    """``given`` itself, the instance in that file, or the one in that data frame."""
-    if isinstance(given, Instance):
-        return given
+_FOR_A_FRAME = ("unit", "column", "ignore_column")
+_FOR_A_FILE = (*_FOR_A_FRAME, "format", "encoding", "slot_mb", "gbps")
+
+
+def as_instance(given: InstanceLike, *, ignore_releases: bool = False, **reading: Any) -> Instance:
+    """``given`` itself, or the instance in that file or frame, read with ``read_instance``'s keywords."""
+    if unknown := reading.keys() - set(_FOR_A_FILE):
+        raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
     if isinstance(given, str | os.PathLike):
         from coflowcert.formats.instances import read_instance  # not at the top: check starts faster
 
-        return read_instance(given)
-    if "pandas" in sys.modules and isinstance(given, sys.modules["pandas"].DataFrame):
+        return read_instance(given, ignore_releases=ignore_releases, **reading)
+    is_frame = "pandas" in sys.modules and isinstance(given, sys.modules["pandas"].DataFrame)
+    if not is_frame and not isinstance(given, Instance):
+        raise InputError(
+            f"expected an Instance, a path or a data frame, not a {type(given).__name__}; "
+            "Instance.build takes a list of Coflows, and Instance.from_networkx a graph"
+        )
+    if idle := reading.keys() - set(_FOR_A_FRAME if is_frame else ()):
+        raise InputError(f"{min(idle)} is for reading a file, and this instance has been read already")
+    if not isinstance(given, Instance):
         from coflowcert.formats.frames import instance_from_frame
 
-        return instance_from_frame(given)
-    raise InputError(
-        f"expected an Instance, a path or a data frame, not a {type(given).__name__}; "
-        "Instance.build takes a list of Coflows, and Instance.from_networkx a graph"
-    )
+        given = instance_from_frame(given, **reading)
+    return given.without_releases() if ignore_releases else given
+
+
+def shared_with_results(given: InstanceLike, **options: Any) -> dict[str, Any]:
+    """Of ``encoding``, ``column`` and ``ignore_column``, which results share, those that ``given`` takes."""
+    takes = _FOR_A_FILE if isinstance(given, str | os.PathLike) else _FOR_A_FRAME
+    return {} if isinstance(given, Instance) else {key: options[key] for key in options if key in takes}

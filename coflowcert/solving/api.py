@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from coflowcert.certificate.result import Interrupted, Result
 from coflowcert.formats.given import InstanceLike, as_instance
@@ -36,6 +36,7 @@ def solve(
     random_theta: bool = False,
     deadlines: Mapping[Name, Number] | None = None,
     deadlines_from: str | None = None,
+    **reading: Any,
 ) -> Result:
     """Schedule ``instance``, write a certificate, and check it.
 
@@ -59,6 +60,8 @@ def solve(
         if their LP is infeasible.
     deadlines_from
         ``"lp"`` takes the deadlines from the paper's LP, and from no stand-in.
+    reading
+        Keywords of ``read_instance``, such as ``unit``, for a path or a data frame.
 
     Raises
     ------
@@ -68,7 +71,7 @@ def solve(
         After Ctrl-C. Its ``result`` is the best so far, checked, unless a second Ctrl-C cut that short.
     """
     clock = Clock(time_limit)
-    instance, seed = as_instance(instance), checked_seed(seed)
+    instance, seed = as_instance(instance, **reading), checked_seed(seed)
     allocator = allocator_of(algorithm, instance)
     step = None if epsilon is None else exact_number(epsilon, "epsilon")
     if step is not None and step <= 0:

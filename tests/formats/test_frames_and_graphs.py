@@ -81,3 +81,15 @@ def test_a_matrix_is_no_list_of_flows():
 def test_a_wrong_argument_is_an_input_error(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_reading_keywords_go_with_a_path_or_a_frame(tmp_path):
+    instance = Instance.build([Coflow("a", [(0, 0, 40)], release=20)])
+    instance.to_frame().to_csv(tmp_path / "jobs.csv", index=False)
+    for given in (tmp_path / "jobs.csv", instance.to_frame()):
+        assert solve(given, unit=10).cost == 6
+        assert solve(given, unit=10, ignore_releases=True).cost == 4
+    with pytest.raises(InputError, match="unit is for reading a file"):
+        solve(instance, unit=10)
+    with pytest.raises(TypeError, match="'timelimit'"):
+        solve(instance, timelimit=1)
