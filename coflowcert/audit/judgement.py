@@ -17,6 +17,7 @@ from coflowcert.model.numbers import readable
 from coflowcert.model.schedule import Schedule
 
 _LINES_SHOWN = 5
+_TOO_GOOD = "the rates pass only by their tolerance, and cost less than any fluid schedule; lower --tolerance"
 
 
 @dataclass(frozen=True)
@@ -89,12 +90,18 @@ class Judgement:
         """Whether the cost, read in its own favour, would be within the limit, were this the optimum."""
         return questions.allows(self.cost - self.doubt, optimum, self.released)
 
+    def too_good(self, reference: Reference | None) -> bool:
+        """Whether rates that pass by their tolerance cost less than any valid ones can."""
+        return bool(self.fluid and self.possible and reference and self.cost + self.doubt < reference.bound)
+
     def result(self, questions: Questions | None = None, reference: Reference | None = None) -> Result:
         """The checked verdict. It searches for nothing: a bound and a rival come from ``reference``."""
         questions, reference = questions or Questions(), None if self.possible is False else reference
         checked = certify(self.instance, self._claims(questions, reference))
         faults = [self._fault(finding) for finding in checked.claims if finding.values.get("refutes")]
         verdict, reason = self._verdict(questions, checked, faults)
+        if not faults and self.too_good(reference):
+            verdict, reason = "undecided", _TOO_GOOD
         violations = [fault for fault in faults if fault.kind != "ratio"]
         notes, details = [*_listing(violations), *self.notes], {"violations": list(map(asdict, violations))}
         if self.cost != questions.claimed_cost == self.cost - self.released:
@@ -114,7 +121,7 @@ class Judgement:
         claims = [self.subject, *(reference.proofs if reference else ()), *self.evidence]
         if self.possible is not False or all(self.completion):
             claims += questions.cost_claims(self.cost, self.doubt)
-        if reference is None:
+        if reference is None or self.too_good(reference):
             return claims
         exceeded = reference.cost is not None and not self.within(questions, reference.cost)
         beaten = not self.fluid and reference.cost is not None and reference.cost < self.cost

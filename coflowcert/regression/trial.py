@@ -133,7 +133,11 @@ class Trial:
             return rated(outcome, self.questions, problem.optimum, problem.optimum)
         reference = reference_to(judgement, self.questions, Clock(self.time_limit))
         if judgement.fluid:
-            judgement.result(self.questions, reference)  # the kernel checks the bound and the rival
+            checked = judgement.result(self.questions, reference)  # the kernel checks the bound and the rival
+            if judgement.too_good(reference):
+                return replace(
+                    outcome, status="undecided", kind="unproved", message=checked.reason, cost=None
+                )
         rivals = [cost for cost in (reference.cost, problem.optimum) if cost is not None]
         return rated(outcome, self.questions, reference.bound, min(rivals, default=None))
 

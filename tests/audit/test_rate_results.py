@@ -1,3 +1,4 @@
+import json
 from fractions import Fraction
 
 import pytest
@@ -74,3 +75,12 @@ def test_a_trace_is_judged_as_it_was_before_rounding(tmp_path):
 def test_bad_input(tmp_path, rows, header, options, cause):
     with pytest.raises(InputError, match=cause):
         audit(THREE, csv(tmp_path, rows, header), **options)
+
+
+def test_rates_that_beat_the_bound_by_their_tolerance_are_not_verified():
+    instance, rows = make([("a", "x", 100)]), [("c0", "a", "x", 0, 91, "1.05")]
+    result = audit(instance, rows, tolerance="0.05", max_ratio=1)
+    assert (result.verdict, "less than any fluid schedule" in result.reason) == ("undecided", True)
+    document = json.loads(result.certificate)
+    document["claims"].append({"name": "cost-ratio", "limit": "1", "outcome": "within"})
+    assert "less than any fluid schedule" in check(json.dumps(document).encode()).reason

@@ -39,6 +39,12 @@ def writing(text):
         ("coflow,completion\nc0,1\nc1,4", {}, "impossible", None),
         ("coflow,completion\nc0,101", {}, "garbage", None),
         ("coflow,src,dst,start,end,rate\nc0,0,0,100,101,1\nc1,0,0,101,104,1", {}, None, 1),
+        (
+            "coflow,src,dst,start,end,rate\nc0,0,0,100,100.6,1.2\nc1,0,0,100.6,102.8,1.2",
+            {"tolerance": "0.2"},
+            "unproved",
+            None,
+        ),
         ("coflow,src,dst,start,end,rate\nc0,0,0,100,101,1\nc1,0,0,100,103,1", {}, "port-overload", None),
     ],
 )

@@ -77,10 +77,13 @@ def _bound(claim: Node, facts: Facts) -> Fraction:
             valid_schedule(runs.node, facts)
         except Rejected as fault:
             claim.fail(f"the runs under audit are not a valid schedule: {fault}")
+    subject = subject_of(claim, facts)
+    if (bound := subject.bound) is None:
+        claim.fail("needs an earlier lower bound for the result's own model")
     if facts.find(Rates) is not None:
         facts.need(claim, Achieved, "rates-valid")
-    bound = subject_of(claim, facts).bound
-    return claim.fail("needs an earlier lower bound for the result's own model") if bound is None else bound
+        claim.require(subject.most_cost >= bound, "the rates cost less than any fluid schedule can")
+    return bound
 
 
 def _as_printed(subject: Subject, cost: Fraction, bound: Fraction) -> str:

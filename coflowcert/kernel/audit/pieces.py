@@ -50,14 +50,16 @@ def overload(pieces: Pieces, instance: Instance) -> Iterator[Miss]:
 
     With each rate taken ε less, the port may fall behind by ε in all. Its backlog is the largest integral
     of load − 1 over a span that ends here, which for ε = 0 stays 0 just if the load never exceeds 1.
+    No rounding explains a single rate above 1 + ε, however brief it is.
     """
     src, dst = instance.src[pieces.flow], instance.dst[pieces.flow]
     port, time = np.concatenate([src, dst] * 2), np.concatenate([pieces.start] * 2 + [pieces.end] * 2)
     order = np.lexsort((time, port))
     port, time = port[order], time[order]
-    printed, eased = (  # each port's changes add up to 0, so one running sum serves all
+    too_fast = (pieces.rate > pieces.unit + pieces.tolerance).astype(np.int64)
+    printed, eased, racing = (  # each port's changes add up to 0, so one running sum serves all
         np.cumsum(np.concatenate([rate, rate, -rate, -rate])[order])[:-1]
-        for rate in (pieces.rate, np.maximum(0, pieces.rate - pieces.tolerance))
+        for rate in (pieces.rate, np.maximum(0, pieces.rate - pieces.tolerance), too_fast)
     )
     spans = np.flatnonzero((port[1:] == port[:-1]) & (time[1:] > time[:-1]))
     if not (printed[spans] > pieces.unit).any():
@@ -68,6 +70,7 @@ def overload(pieces: Pieces, instance: Instance) -> Iterator[Miss]:
         running = np.cumsum(excess[own])
         backlog = running - np.minimum(0, np.minimum.accumulate(running))
         late[own] = (backlog > pieces.tolerance * pieces.unit) & (excess[own] > 0)
+    late |= racing[spans] > 0
     span = spans[late][time[spans[late]].argmin()] if late.any() else spans[printed[spans].argmax()]
     busy, load = int(port[span]), pieces.exact(printed[span])
     begin, end = (pieces.exact(pieces.times[index]) for index in time[span : span + 2])
@@ -102,12 +105,14 @@ def early_start(pieces: Pieces, subject: Subject) -> Iterator[Miss]:
 def wrong_amounts(pieces: Pieces, subject: Subject, instance: Instance) -> Iterator[Miss]:
     """A flow sends at least its size on the terms, and at most the instance's.
 
-    An error of ε in a piece's rate and in both of its times changes its amount by ε (length + 2 rate).
+    An error of ε in a piece's rate changes its amount by ε × length, and one in both of its times by
+    2ε × rate. Rounding changes no length by more than itself, so brief pieces earn no more than they send.
     """
     length, scale = pieces.times[pieces.end] - pieces.times[pieces.start], subject.scale
+    blurred = np.minimum(pieces.rate, pieces.unit) * np.minimum(length, 2 * pieces.tolerance)
     sent, allowed = (
         group_sums(pieces.flow, amounts, instance.flow_count).astype(object) * scale
-        for amounts in (pieces.rate * length, pieces.tolerance * (length + 2 * pieces.rate))
+        for amounts in (pieces.rate * length, pieces.tolerance * length + blurred)
     )
     least, most = subject.terms.instance.size, instance.size * scale
     for kind, sign, size in (("too-little", -1, least), ("too-much", 1, most)):

@@ -121,3 +121,17 @@ def test_the_faults_are_those_of_a_replay(instance, data):
     ]
     assert [verdict(instance, rates(*pieces), violation(kind)).ok for kind in KINDS] == expected
     assert verdict(instance, rates(*pieces), VALID).ok is not any(expected)
+
+
+@pytest.mark.parametrize(
+    ("pieces", "reason"),
+    [
+        ([(0, 0, Fraction(1, 10**14), 10**7)], "add up to 10000000"),
+        (
+            [(0, Fraction(k, 50), Fraction(k, 50) + Fraction(1, 10**9), 1) for k in range(50)],
+            "send 0.00000005",
+        ),
+    ],
+)
+def test_brief_pieces_earn_no_allowance(pieces, reason):
+    assert reason in rejection(TWO, rates(*pieces, (1, 1, 2, 1), tolerance="1/100"), VALID)
