@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from coflowcert.export.linear import SENSE_LETTERS, Model, legend, require_small
 from coflowcert.export.models import Scheduling, feasibility_lp, printed_lp
+from coflowcert.export.mps_ranges import require_fit_numbers, require_fit_weights
 from coflowcert.lp.program import Program
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
@@ -17,7 +18,7 @@ from coflowcert.paper.deadline_lp import DeadlineLP, geometric_count, geometric_
 MODELS = ("exact", "order", "deadline", "printed", "feasibility")
 
 _DIGITS = Context(prec=19)
-_HEAVIEST = 10**19
+_GAP = "Set the solver's relative gap to 0, or it may stop short of the optimum."
 
 
 def to_mps(instance: Instance, model: str = "exact", *, epsilon: Number | None = None) -> str:
@@ -31,25 +32,31 @@ def to_mps(instance: Instance, model: str = "exact", *, epsilon: Number | None =
     Raises
     ------
     InputError
-        For an unknown model, or one that would be too large.
+        For an unknown model, one that would be too large, or one with numbers that solvers get wrong.
     """
     if model not in MODELS:
         raise InputError(f"unknown model {shown(model)}: expected {', '.join(MODELS)}")
-    if max(instance.weights) > _HEAVIEST:
-        raise InputError(
-            "MPS holds floats, and solvers take a cost this large for infinite; scale the weights"
-        )
-    if model == "deadline":
-        return "".join(_deadline_lp(instance, epsilon).mps_lines())
-    if epsilon is not None:
+    if epsilon is not None and model != "deadline":
         raise InputError("epsilon goes only with the deadline model")
+    if model != "feasibility":
+        require_fit_weights(instance)
+    if model == "deadline":
+        lines = "".join(_deadline_lp(instance, epsilon).mps_lines()).splitlines()
+    else:
+        lines = _named_model(instance, model)
+    require_fit_numbers(lines, integer=model == "exact")
+    return "\n".join([*lines, ""])
+
+
+def _named_model(instance: Instance, model: str) -> list[str]:
     if model in ("printed", "feasibility"):
         linear = printed_lp(instance) if model == "printed" else feasibility_lp(instance)
     else:
         linear = scheduling = Scheduling(instance)
         (scheduling.add_slots if model == "exact" else scheduling.add_order)()
-    comments = (f"* {line}" for line in (*linear.notes, *legend(instance)))
-    return "\n".join([*comments, *_sections(linear, integer=model == "exact"), ""])
+    integer = model == "exact"
+    comments = (f"* {line}" for line in (*linear.notes, *[_GAP] * integer, *legend(instance)))
+    return [*comments, *_sections(linear, integer)]
 
 
 def _deadline_lp(instance: Instance, epsilon: Number | None) -> Program:

@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 from collections import defaultdict
 from fractions import Fraction
 
@@ -15,6 +17,14 @@ from coflowcert.export import to_mps, to_smtlib, to_vipr
 from tests.export.vipr_checker import Proof
 from tests.support import brute_force_optimum, make, random_instance, tiny_instances
 
+HIGHS = """
+import mip, sys
+model = mip.Model(solver_name=mip.HIGHS)
+model.verbose = 0
+model.read(sys.argv[1])
+model.optimize()
+print(model.objective_value)
+"""  # in a process of its own, as OR-Tools carries another HiGHS
 NAMES = ["a\nENDATA", "x|) (assert false) ; \\", "\r% é\u2028*", "𝔵" * 300, 7]
 
 
@@ -66,6 +76,31 @@ def test_the_feasibility_lp(release, deadline, value):
     assert solved(to_mps(instance, "feasibility")) == value
 
 
+@pytest.mark.parametrize(
+    ("model", "size", "weight"),
+    [
+        ("order", 10**14, 10**5),
+        ("order", 1, Fraction(1, 10**5)),
+        ("deadline", 10**12, 10),
+        ("exact", 1, 10**14),
+    ],
+)
+def test_highs_reads_the_most_extreme_numbers_that_are_written(tmp_path, model, size, weight):
+    """The value of the same model at a tame scale, by another solver, is the yardstick."""
+
+    def text(size, weight):
+        instance = make(([(0, 0, 3 * size)], weight), ([(0, 1, size), (1, 1, size)], 2 * weight))
+        return to_mps(instance, model, epsilon=1 if model == "deadline" else None)
+
+    tame = min(size, 10**6)
+    (tmp_path / "model.mps").write_text(text(size, weight))
+    read = subprocess.run(
+        [sys.executable, "-c", HIGHS, tmp_path / "model.mps"], capture_output=True, text=True
+    )
+    expected = solved(text(tame, 1), "scip") * float(weight) * size / tame
+    assert float(read.stdout.split()[-1]) == pytest.approx(expected, rel=1e-5, abs=0)
+
+
 def test_a_late_release_does_not_enlarge_the_exact_model():
     instance = make([(0, 0, 2)], ([(0, 0, 1)], 1, 10**12))
     assert answered(to_smtlib(instance)) == ["sat", "((cost", f"{10**12 + 3}))"]
@@ -107,6 +142,13 @@ def test_names_stay_in_comments_and_can_be_read_back():
         ([(0, 0, 1)], "feasibility", {}, "no coflow has a deadline"),
         ([(0, 0, 1)], "dual", {}, "unknown model dual"),
         (([(0, 0, 1)], 10**400), "deadline", {}, "scale the weights"),
+        (([(0, 0, 1)], 10**15), "exact", {}, r"dividing by 10\^15"),
+        (([(0, 0, 1)], "3e-8"), "order", {}, r"multiplying by 10\^8"),
+        (([(0, 0, 10**12)], 10**9), "deadline", {"epsilon": 1}, r"comes to 2e\+21.*dividing by 10\^7"),
+        (([(0, 0, 10**12)], 10**9), "order", {}, r"comes to 1e\+21.*dividing by 10\^2"),
+        ([(0, 0, 10**15)], "order", {}, "a size or time of 1e.*--unit"),
+        (([(0, 0, 2**53 + 1)], 1, 0, 2**53), "feasibility", {}, "a size or time of 9"),
+        (([(0, 0, 1)], 1, 2**31), "exact", {}, r"integers past 2\^31.*smt2"),
     ],
 )
 def test_what_cannot_be_written_is_refused(coflow, model, options, cause):
