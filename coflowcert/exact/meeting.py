@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -40,12 +41,13 @@ _FLUID = {
 }
 
 
-def feasible(instance: InstanceLike, *, time_limit: float | None = None) -> Result:
+def feasible(instance: InstanceLike, *, time_limit: float | None = None, **reading: Any) -> Result:
     """Decide whether the instance's deadlines can be met. A coflow without one may end at any time.
 
     The verdict is ``verified`` with a schedule that meets them, ``refuted`` with a proof that none does,
     and otherwise ``undecided``. ``details["integral"]`` says the same as True, False or None, and
     ``details["fractional"]`` says whether LP I (LP R) is feasible. Each True or False was checked.
+    ``reading`` is ``read_instance``'s keywords, for a path or a data frame.
 
     Raises
     ------
@@ -54,7 +56,7 @@ def feasible(instance: InstanceLike, *, time_limit: float | None = None) -> Resu
     KeyboardInterrupt
         After Ctrl-C. Its ``result`` is the best so far, checked, unless a second Ctrl-C cut that short.
     """
-    return run(_verdict, instance, time_limit)
+    return run(_verdict, instance, time_limit, **reading)
 
 
 def _verdict(instance: Instance, clock: Clock) -> Result:

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from coflowcert.certificate.checking import certify
 from coflowcert.certificate.document import Claim, schedule_claim
@@ -32,13 +33,13 @@ _OPENING_SECONDS = 3.0
 """More time for the heuristics seldom saves the tree as much."""
 
 
-def solve_exact(instance: InstanceLike, *, time_limit: float | None = None) -> Result:
+def solve_exact(instance: InstanceLike, *, time_limit: float | None = None, **reading: Any) -> Result:
     """The optimum, with a schedule that attains it and a proof that none is cheaper.
 
     The verdict is ``verified`` if the kernel proved the schedule optimal. Otherwise it is ``undecided``, and
     the result holds the best certified interval. ``details["optimum"]`` is the optimum if it was proved or
     if Z3 found it, and None if not. Without a ``time_limit``, an instance that is far beyond reach gets a
-    warning before the search begins.
+    warning before the search begins. ``reading`` is ``read_instance``'s keywords, for a path or a frame.
 
     Raises
     ------
@@ -47,7 +48,7 @@ def solve_exact(instance: InstanceLike, *, time_limit: float | None = None) -> R
     KeyboardInterrupt
         After Ctrl-C. Its ``result`` is the best so far, checked, unless a second Ctrl-C cut that short.
     """
-    return run(_optimum, instance, time_limit)
+    return run(_optimum, instance, time_limit, **reading)
 
 
 def _optimum(instance: Instance, clock: Clock) -> Result:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from typing import Any
 
 from coflowcert.certificate.result import Interrupted, Result
 from coflowcert.formats.given import InstanceLike, as_instance
@@ -12,9 +13,11 @@ from coflowcert.model.instance import Instance
 log = logging.getLogger(__name__)
 
 
-def run(search: Callable[[Instance, Clock], Result], given: InstanceLike, time_limit: float | None) -> Result:
+def run(
+    search: Callable[[Instance, Clock], Result], given: InstanceLike, time_limit: float | None, **reading: Any
+) -> Result:
     """The search's result. Ctrl-C makes its clock run out, and the result then comes in the exception."""
-    clock, instance = Clock(time_limit), as_instance(given)
+    clock, instance = Clock(time_limit), as_instance(given, **reading)
     log.info("searching", extra={"time_limit": time_limit})
     with stopping_at_ctrl_c() as ours, working_on(instance.flow_count):
         result = search(instance, clock)

@@ -173,6 +173,9 @@ def test_a_path_or_a_frame_stands_for_an_instance(tmp_path):
     write_instance(tmp_path / "in.json", crossing(), "json")
     assert solve_exact(tmp_path / "in.json").cost == 6
     assert feasible(str(tmp_path / "in.json")).verdict == "refuted"
+    (tmp_path / "in.csv").write_text("coflow,src,dst,size\na,0,0,1.5\n")
+    assert solve_exact(tmp_path / "in.csv", unit="0.5").cost == 3
+    assert feasible(tmp_path / "in.csv", unit="0.5").cost == 3
     pytest.importorskip("pandas")
     assert solve_exact(crossing().to_frame()).cost == 6
     assert feasible(nonintegral_gadget().instance.to_frame()).verdict == "refuted"
