@@ -29,4 +29,5 @@ def verify_claims(node: Node, rules: Mapping[str, Rule], meter: Meter) -> Facts:
             if facts.has_instance:
                 meter.spend(PYTHON_STEP * (facts.instance.flow_count + facts.instance.port_count))
             facts.findings.append(rules[name](claim, facts))
+        claim.finish()  # at once, or a stray `id` would pass each repeat off as a kind of its own
     return facts

@@ -67,6 +67,10 @@ def _float(text: str) -> NoReturn:
     raise Rejected(f"{shown(text)} is a float; a certificate holds only integers and fractions in strings")
 
 
+def _is_name(value: object) -> bool:
+    return isinstance(value, str) or (type(value) is int and abs(value) <= INT64_MAX)
+
+
 class Node:
     """A JSON value with its path. It remembers which members were read, so none can go unchecked."""
 
@@ -108,15 +112,31 @@ class Node:
             self._items = Items(values if isinstance(values, list) else values.tolist(), self.path)
         return self._items
 
-    def names(self) -> tuple[Name, ...]:
+    def names(self, length: int | None = None) -> tuple[Name, ...]:
         """A flat list of names."""
-        values = self._list(None)
+        values = self._list(length)
         if not isinstance(values, list):
             return tuple(values.tolist())
         for index, value in enumerate(values):
-            if not (isinstance(value, str) or (type(value) is int and abs(value) <= INT64_MAX)):
+            if not _is_name(value):
                 Node(value, f"{self.path}[{index}]").name()
         return cast("tuple[Name, ...]", tuple(values))
+
+    def name_rows(self, width: int) -> list[list[Name]]:
+        """A list of lists of ``width`` names. It makes no node for an entry, unless to name a fault."""
+        rows = self._list(None)
+        for index, row in enumerate(rows):
+            if not (isinstance(row, list) and len(row) == width and all(map(_is_name, row))):
+                Node(row, f"{self.path}[{index}]").names(width)
+        return cast("list[list[Name]]", list(rows))
+
+    def rationals(self, length: int | None = None) -> list[Fraction]:
+        """A flat list of fractions. Each distinct one is parsed once, so what compresses well reads fast."""
+        values, known = self._list(length), dict[str, Fraction]()
+        for index, value in enumerate(values):
+            if not (isinstance(value, str) and value in known):
+                known[cast("str", value)] = Node(value, f"{self.path}[{index}]").rational()
+        return [known[value] for value in cast("list[str]", values)]
 
     def text(self) -> str:
         if not isinstance(self._value, str):
