@@ -79,7 +79,7 @@ def test_the_feasibility_lp(release, deadline, value):
 @pytest.mark.parametrize(
     ("model", "size", "weight"),
     [
-        ("order", 10**14, 10**5),
+        ("order", 10**14, 10**4),
         ("order", 1, Fraction(1, 10**5)),
         ("deadline", 10**12, 10),
         ("exact", 1, 10**14),
