@@ -26,8 +26,8 @@ from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import first_fit
+from coflowcert.placement.orders import critical_first
 from coflowcert.placement.runs import cut, summed
-from coflowcert.search.flow_annealing import critical_first
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,11 @@ Each port keeps a sorted list of its free intervals, so the time does not depend
 
 import numpy as np
 
-from coflowcert.jit.compiled import compiled
+from coflowcert.jit.compiled import compiled, in_place
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.schedule import Schedule
+from coflowcert.placement.runs import from_rows
 
 FOREVER = 2**62
 _FLOWS_PER_CALL = 200_000
@@ -20,13 +21,19 @@ _BASE, _COUNT, _ROOM = 0, 1, 2
 
 def first_fit(instance: Instance, flows: IntArray) -> Schedule:
     """First fit with the flows in the given sequence."""
-    lists, pool, used = free_lists(instance.port_count)
-    columns, parts = (instance.src, instance.dst, instance.size, instance.release[instance.coflow]), []
-    for low in range(0, len(flows), _FLOWS_PER_CALL):
-        runs, pool, used = place(flows[low : low + _FLOWS_PER_CALL], *columns, FOREVER, lists, pool, used)
+    return fit_pieces(flows, instance.src, instance.dst, instance.size, instance.release[instance.coflow])
+
+
+def fit_pieces(
+    sequence: IntArray, src: IntArray, dst: IntArray, size: IntArray, release: IntArray
+) -> Schedule:
+    """First fit for any pieces of work. The ``flow`` of each run is its piece."""
+    (lists, pool, used), parts = free_lists(int(dst.max()) + 1), []
+    for low in range(0, len(sequence), _FLOWS_PER_CALL):
+        some = sequence[low : low + _FLOWS_PER_CALL]
+        runs, pool, used = place(some, src, dst, size, release, FOREVER, lists, pool, used)
         parts.append(runs)
-    flow, start, length = (np.concatenate([runs[:, column] for runs in parts]) for column in range(3))
-    return Schedule(flow, start, length)
+    return from_rows(parts)
 
 
 def free_lists(ports: int) -> tuple[IntArray, IntArray, int]:
@@ -36,7 +43,7 @@ def free_lists(ports: int) -> tuple[IntArray, IntArray, int]:
     return lists, pool, _FIRST_ROOM * ports
 
 
-@compiled
+@in_place
 def vacate(runs: IntArray, src: IntArray, dst: IntArray, lists: IntArray, pool: IntArray) -> None:
     """Make the ports of these runs free for ever again."""
     for run in range(len(runs)):
@@ -93,7 +100,7 @@ def place(
     return runs[:count], pool, used
 
 
-@compiled
+@in_place
 def _next_common(
     pool: IntArray, base_u: int, count_u: int, i: int, base_v: int, count_v: int, k: int, time: int
 ) -> tuple[int, int, int]:
@@ -109,7 +116,7 @@ def _next_common(
         time = pool[base_v + k, 0]
 
 
-@compiled
+@in_place
 def _seek(pool: IntArray, base: int, count: int, low: int, time: int) -> int:
     """The first interval after number ``low`` that ends after ``time``, by galloping."""
     step = 1
@@ -126,7 +133,7 @@ def _seek(pool: IntArray, base: int, count: int, low: int, time: int) -> int:
     return high
 
 
-@compiled
+@in_place
 def _occupy(pool: IntArray, at: int, after: int, begin: int, end: int) -> int:
     """Take (begin, end] out of interval ``at``, which ``after`` more follow. Gives the change in count."""
     keeps_head, keeps_tail = pool[at, 0] < begin, end < pool[at, 1]

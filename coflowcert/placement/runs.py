@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coflowcert.model.integers import IntArray
 from coflowcert.model.schedule import Schedule
@@ -17,9 +18,24 @@ def joined(parts: Iterable[Schedule]) -> Schedule:
     return Schedule(*(np.concatenate(column) for column in columns))
 
 
+def from_rows(parts: list[IntArray]) -> Schedule:
+    """From tables whose rows are ``(flow, start, length)``."""
+    return Schedule(*(np.concatenate([rows[:, column] for rows in parts]) for column in range(3)))
+
+
+def selected(schedule: Schedule, flows: NDArray[np.bool_]) -> Schedule:
+    """The runs of the flows that are marked."""
+    kept = flows[schedule.flow]
+    return Schedule(schedule.flow[kept], schedule.start[kept], schedule.length[kept])
+
+
 def fused(schedule: Schedule) -> Schedule:
-    """The same slots in the fewest runs. Each flow's runs must be listed in the order of time."""
-    order = np.argsort(schedule.flow, kind="stable")
+    """The same slots in the fewest runs, by flow and then by time."""
+    span = int(schedule.start.max()) + 1
+    if (int(schedule.flow.max()) + 1) * span < 2**63:  # one key sorts several times faster than two
+        order = np.argsort(schedule.flow * span + schedule.start)
+    else:
+        order = np.lexsort((schedule.start, schedule.flow))
     flow, start, length = schedule.flow[order], schedule.start[order], schedule.length[order]
     follows = (flow[1:] == flow[:-1]) & (start[1:] == start[:-1] + length[:-1])
     heads = np.flatnonzero(np.append(True, ~follows))
@@ -30,14 +46,21 @@ def makespan(schedule: Schedule) -> int:
     return int((schedule.start + schedule.length).max()) - 1
 
 
+def split(schedule: Schedule, starts: IntArray) -> tuple[Schedule, IntArray]:
+    """The same slots with a new run at each of the rising ``starts``, and how many of those each has met."""
+    stop = schedule.start + schedule.length
+    first, last = np.searchsorted(starts, schedule.start, side="right"), np.searchsorted(starts, stop)
+    run = np.repeat(np.arange(len(first)), last - first + 1)
+    stretch = last[run] + 1 + np.arange(len(run)) - np.cumsum(last - first + 1)[run]
+    begin = np.maximum(schedule.start[run], np.append(0, starts)[stretch])
+    end = np.minimum(stop[run], np.append(starts, stop.max(initial=0))[stretch])
+    return Schedule(schedule.flow[run], begin, end - begin), stretch
+
+
 def cut(schedule: Schedule, ends: IntArray) -> tuple[IntArray, IntArray, IntArray]:
     """``(flow, block, amount)`` for each piece of a run, where block k ends with slot ``ends[k]``."""
-    last_slot = schedule.start + schedule.length - 1
-    first, last = np.searchsorted(ends, schedule.start), np.searchsorted(ends, last_slot)
-    run = np.repeat(np.arange(len(first)), last - first + 1)
-    block = last[run] + 1 + np.arange(len(run)) - np.cumsum(last - first + 1)[run]
-    begin = np.maximum(schedule.start[run] - 1, np.append(0, ends)[block])
-    return schedule.flow[run], block, np.minimum(last_slot[run], ends[block]) - begin
+    pieces, block = split(schedule, ends + 1)
+    return pieces.flow, block, pieces.length
 
 
 def summed(major: IntArray, minor: IntArray, amount: IntArray) -> tuple[IntArray, IntArray, IntArray]:

@@ -1,27 +1,34 @@
-"""The fastest way that we know to a good schedule and a good bound. It promises no ratio in advance."""
+"""The fastest way that we know to a good schedule and a good bound. It promises no ratio in advance.
+
+The bound takes one thread, and the search for a schedule the others. Neither learns anything from the other
+but that it may stop, so the result does not depend on which is quicker.
+"""
 
 import logging
-import time
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-import numpy as np
-
-from coflowcert.bounds import order_bound
-from coflowcert.bounds.best import plain_bound
-from coflowcert.bounds.primal_dual import primal_dual_order
-from coflowcert.certificate.document import Bound
+from coflowcert.bounds.best import best_bound
+from coflowcert.certificate.document import Bound, load_bound
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
-from coflowcert.model.integers import IntArray
-from coflowcert.model.loads import loads_of
 from coflowcert.model.numbers import readable
 from coflowcert.model.schedule import Schedule
-from coflowcert.placement.first_fit import first_fit
-from coflowcert.search import flow_annealing
-from coflowcert.search.order_annealing import improve_order
-from coflowcert.search.priority_annealing import improve_priorities
+from coflowcert.placement.runs import fused
+from coflowcert.search.core import Core
+from coflowcert.search.improving import Improver
+from coflowcert.search.opening import opening
 
 log = logging.getLogger(__name__)
+
+_FULL_EFFORT_FLOWS = 400
+"""Below this the effort falls with the square of the flows, so that a tiny instance can be interpreted."""
+_LEAST_EFFORT = 0.02
+_SMALL_FLOWS = 200
+"""Up to here the bound waits for the search, whose cost may let it stop at a proof of optimality."""
 
 
 @dataclass(frozen=True)
@@ -31,67 +38,83 @@ class Found:
     bound: Bound
 
 
-def search(instance: Instance, clock: Clock, seed: int = 0) -> Found:
-    """Order the coflows, place their flows by first fit, and bound the optimum by the order rule."""
-    order = primal_dual_order(instance)
-    if clock.limited:
-        schedule, bound = _against_the_clock(instance, order, clock, seed)
-    else:
-        bound, solution = plain_bound(instance, order, clock)
-        schedule = _improved(instance, order, solution, bound, clock, seed)
-        if solution is not None:
-            bound = order_bound.with_search(instance, solution, schedule.cost(instance), clock, bound)
-    log.info("cost %s, lower bound %s", readable(schedule.cost(instance)), readable(bound.value))
-    return Found(schedule, "local-search", bound)
+def search(instance: Instance, clock: Clock, seed: int = 0, use_up: bool = True) -> Found:
+    """The default search. With ``use_up`` it goes on until a limited ``clock`` ends or the bound is met."""
+    with searching(instance, clock, seed) as run:
+        return run.advance(clock, use_up)
 
 
-def _against_the_clock(
-    instance: Instance, order: IntArray, clock: Clock, seed: int
-) -> tuple[Schedule, Bound]:
-    """A schedule at once, then the bound, then ever longer annealing until it meets the bound."""
-    started = time.monotonic()
-    best = first_fit(instance, flow_annealing.critical_first(instance, order))
-    placing_seconds = time.monotonic() - started  # each annealing ends with such a pass
-    bound, solution = plain_bound(instance, order, clock.less(placing_seconds).share(0.5))
-    if solution is not None:
-        bound = order_bound.with_search(instance, solution, best.cost(instance), clock.share(0.3), bound)
-    seconds = max(0.03, 10 * placing_seconds)
-    while best.cost(instance) > bound.value and (left := clock.less(placing_seconds).remaining):
-        schedule = _improved(
-            instance, order, solution, bound, Clock(seconds if 3 * seconds < left else left), seed
+def good_schedule(instance: Instance, clock: Clock, seed: int = 0) -> Schedule:
+    """The schedule of the default search, with no bound. ``clock`` can only cut it short."""
+    with searching(instance, clock, seed) as run:
+        run.improve(clock, use_up=False)
+        return run.schedule()
+
+
+@contextmanager
+def searching(instance: Instance, clock: Clock, seed: int) -> Iterator["Search"]:
+    """A search that has made its first schedule within ``clock``."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool = ThreadPoolExecutor(cores)
+    try:
+        yield Search(instance, pool, clock, seed)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+class _Stoppable(Clock):
+    """Runs out with another clock, or when it is told to."""
+
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(clock.remaining)
+        self.stopped = False
+
+    @property
+    def remaining(self) -> float | None:
+        return 0.0 if self.stopped else super().remaining
+
+
+class Search:
+    def __init__(self, instance: Instance, pool: Executor, clock: Clock, seed: int) -> None:
+        self._instance, self._seed, self._is_new = instance, seed, True
+        log.info("running the field's rules")
+        first = opening(instance, pool, clock)
+        self._hint, self._bound = first.schedule, load_bound(instance)
+        self._core = Core(first) if first.delay.any() and not clock.expired else None
+        if self._core:
+            self._improver = Improver(self._core.instance, self._core.schedule, pool, seed)
+
+    def schedule(self) -> Schedule:
+        return fused(self._core.with_the_rest(self._improver.best.schedule) if self._core else self._hint)
+
+    def advance(self, clock: Clock, use_up: bool) -> Found:
+        """Improve the schedule and the bound side by side; with ``use_up``, for all of a limited clock."""
+        if self._is_new and self._instance.flow_count <= _SMALL_FLOWS:
+            self.improve(clock, use_up=False)
+            self._hint = self.schedule()
+        own = _Stoppable(clock)
+        with ThreadPoolExecutor(1) as aside:
+            try:
+                job = aside.submit(self.improve, own, use_up)
+                if self._core:
+                    bound = best_bound(self._instance, self._hint, clock, self._seed, use_up=use_up)
+                    self._bound = max(self._bound, bound, key=lambda option: option.value)
+                job.result()
+            finally:
+                own.stopped = True
+        found = Found(self.schedule(), "local-search", self._bound)
+        log.info(
+            "cost %s, lower bound %s",
+            readable(found.schedule.cost(self._instance)),
+            readable(found.bound.value),
         )
-        best = min(best, schedule, key=lambda option: option.cost(instance))
-        seconds, seed = 8 * seconds, seed + 1
-    return best, bound
+        return found
 
-
-def _improved(
-    instance: Instance,
-    order: IntArray,
-    solution: order_bound.OrderSolution | None,
-    bound: Bound,
-    clock: Clock,
-    seed: int,
-) -> Schedule:
-    polish = instance.flow_count <= flow_annealing.MOST_FLOWS and not _is_open_shop(instance)
-    ordering = clock.share(0.3 if polish else 1)
-    log.info("improving the order of the coflows")
-    if len(np.unique(instance.release)) > 1:
-        loads = loads_of(instance)
-        starts = [order, np.argsort(-loads.weight / loads.bottleneck, kind="stable")]
-        starts += [] if solution is None else [np.argsort(solution.lp.completion, kind="stable")]
-        order = improve_priorities(instance, starts, ordering, seed)
-    elif instance.coflow_count > 1 and instance.coflow_count * instance.port_count <= order_bound.MOST_CELLS:
-        order = improve_order(instance, order, ordering, seed)
-    flows = flow_annealing.critical_first(instance, order)
-    schedule = first_fit(instance, flows)
-    if not polish or schedule.cost(instance) == bound.value:
-        return schedule
-    log.info("improving the sequence of the flows")
-    return first_fit(instance, flow_annealing.improve_sequence(instance, flows, clock, seed))
-
-
-def _is_open_shop(instance: Instance) -> bool:
-    """Whether each port has a single partner, so that the sequence within a coflow is immaterial."""
-    pairs = len(np.unique(instance.src * instance.port_count + instance.dst))
-    return pairs == len(np.unique(instance.src)) == len(np.unique(instance.dst))
+    def improve(self, clock: Clock, use_up: bool) -> None:
+        if not self._core:
+            return
+        if self._is_new:
+            self._is_new, share = False, min(1, self._instance.flow_count / _FULL_EFFORT_FLOWS)
+            self._improver.by_default(max(_LEAST_EFFORT, share**2), clock)
+        while use_up and clock.remaining and self.schedule().cost(self._instance) > self._bound.value:
+            self._improver.further(clock)

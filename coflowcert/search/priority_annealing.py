@@ -4,22 +4,25 @@ Priorities are scored as if the ports were independent, each always serving its 
 coflow. A move changes only coflows that lie between its two ends and are under way at the same time.
 """
 
+import math
+from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 
-from coflowcert.jit.compiled import compiled
+from coflowcert.jit.compiled import compiled, in_place
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
+from coflowcert.placement.orders import unblocked_completion
 from coflowcert.search.cooling import anneal, next_random, reinsert
 
 _HEATS = (0.1, 0.003)
 _BURSTS = 40
 _WORK_PER_BURST = 10_000_000
-_WORK_PER_ENTRY = 1000
+_WORK, _WORK_PER_ENTRY = 400_000_000, 40_000
 
 
 class _Queues(NamedTuple):
@@ -35,12 +38,15 @@ class _Queues(NamedTuple):
     first: IntArray
 
 
-def improve_priorities(instance: Instance, orders: list[IntArray], clock: Clock, seed: int) -> IntArray:
-    """Start from the best of ``orders``."""
-    loads, queues = loads_of(instance), _queues(instance)
-    work = min(_WORK_PER_BURST, _WORK_PER_ENTRY * len(loads.load))
-    order = min(orders, key=lambda order: _Chain(instance, queues, order, work).cost)
-    return anneal(lambda: _Chain(instance, queues, order, work), _HEATS, _BURSTS, clock, seed)
+def improve_priorities(
+    instance: Instance, order: IntArray, effort: float, pool: Executor, clock: Clock, seed: int
+) -> IntArray:
+    queues, finish = _queues(instance), unblocked_completion(instance, order)
+    work = effort * min(_WORK, _WORK_PER_ENTRY * len(queues.load))
+    bursts = max(_BURSTS, int(work / _WORK_PER_BURST))
+    return anneal(
+        lambda: _Chain(instance, queues, order, finish, int(work / bursts)), _HEATS, bursts, pool, clock, seed
+    )
 
 
 def _queues(instance: Instance) -> _Queues:
@@ -54,10 +60,12 @@ def _queues(instance: Instance) -> _Queues:
 
 
 class _Chain:
-    def __init__(self, instance: Instance, queues: _Queues, order: IntArray, work: int) -> None:
+    def __init__(
+        self, instance: Instance, queues: _Queues, order: IntArray, finish: IntArray, work: int
+    ) -> None:
         self.state, self._queues, self._work, self._rank = order.copy(), queues, work, np.argsort(order)
         self._release, self._loads = instance.release, loads_of(instance)
-        self._finish = np.array([_finish(queues, self._rank, j)[0] for j in range(len(order))])
+        self._finish = finish.copy()
         self._rate()
 
     def _rate(self) -> None:
@@ -79,7 +87,7 @@ def _period_openers(port: IntArray, release: IntArray, load: IntArray) -> IntArr
     return opens
 
 
-@compiled
+@in_place
 def _finish(queues: _Queues, rank: IntArray, j: int) -> tuple[int, int]:
     """When j ends: on each port, once j and all that is more urgent are served. Also the work done."""
     latest, work = 0, 0
@@ -133,14 +141,14 @@ def _moves(
                 end = max(end, trial[j], finish[j])
                 change += weight[j] * (trial[j] - finish[j])
                 work -= spent
-        if change <= -heat * min(weight[a] * size[b], weight[b] * size[a]) * np.log(next_random(random)):
+        if change <= -heat * min(weight[a] * size[b], weight[b] * size[a]) * math.log(next_random(random)):
             for p in range(low, high + 1):
                 finish[order[p]] = trial[order[p]]
         else:
             _shift(order, rank, target, source)
 
 
-@compiled
+@in_place
 def _shift(order: IntArray, rank: IntArray, source: int, target: int) -> None:
     reinsert(order, source, target)
     for p in range(min(source, target), max(source, target) + 1):

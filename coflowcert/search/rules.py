@@ -18,11 +18,11 @@ from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import FOREVER, enlarged, free_lists, place, vacate
-from coflowcert.placement.runs import fused
+from coflowcert.placement.runs import from_rows, fused
 from coflowcert.search.sorting import sort_by
 
 RULES = ("fifo", "sebf", "smallest-first", "sincronia")
-_FIFO, _SEBF, _SMALLEST_FIRST, _SINCRONIA = range(4)
+_FIFO, _SEBF, _SMALLEST_FIRST, _SINCRONIA, _GIVEN = range(5)
 
 _WORK_PER_CALL = 20_000_000
 """Flows looked at between two looks at the clock."""
@@ -71,20 +71,31 @@ class _Entries(NamedTuple):
     port_left: IntArray
 
 
-def rule_schedule(instance: Instance, name: str, clock: Clock) -> Schedule | None:
-    """The schedule of one of :data:`RULES`, or None if ``clock`` runs out first."""
-    flows, coflows, entries = _start(instance)
+def rule_schedule(instance: Instance, name: str, clock: Clock, allowance: float = np.inf) -> Schedule | None:
+    """The schedule of one of :data:`RULES`. None if time runs out, or the work passes ``allowance``."""
+    return _follow(instance, RULES.index(name), np.zeros(instance.coflow_count), clock, allowance)
+
+
+def ranked_schedule(instance: Instance, due: IntArray, clock: Clock) -> Schedule | None:
+    """The same for the rule that serves the earliest ``due`` first."""
+    return _follow(instance, _GIVEN, due.astype(np.float64), clock, np.inf)
+
+
+def _follow(
+    instance: Instance, rule: int, key: FloatArray, clock: Clock, allowance: float
+) -> Schedule | None:
+    flows, coflows, entries = _start(instance, key)
     lists, pool, used = free_lists(instance.port_count)
-    counters, parts = np.array([0, 0, 0, used]), []
+    counters, parts = np.array([0, 0, 0, used]), list[IntArray]()
     while counters[_ARRIVED] < instance.coflow_count or counters[_QUEUED]:
-        if parts and clock.expired:
+        if parts and (clock.expired or len(parts) * _WORK_PER_CALL > allowance):
             return None
-        runs, pool = _advance(RULES.index(name), flows, coflows, entries, counters, lists, pool)
+        runs, pool = _advance(rule, flows, coflows, entries, counters, lists, pool)
         parts.append(runs)
-    return fused(Schedule(*np.concatenate(parts).T))
+    return fused(from_rows(parts))
 
 
-def _start(instance: Instance) -> tuple[_Flows, _Coflows, _Entries]:
+def _start(instance: Instance, key: FloatArray) -> tuple[_Flows, _Coflows, _Entries]:
     loads, count, first = loads_of(instance), instance.coflow_count, instance.first_flow
     # Ties go diagonal by diagonal, which wastes no slot of a uniform shuffle.
     senders = np.add.reduceat((loads.port < len(instance.senders)).astype(np.int64), loads.first[:-1])
@@ -104,7 +115,7 @@ def _start(instance: Instance) -> tuple[_Flows, _Coflows, _Entries]:
         np.add.reduceat(instance.size, first[:-1]),
         np.full(count, FOREVER),
         np.zeros(count, np.int64),
-        np.zeros(count),
+        key,
     )
     scratch = (np.zeros(size, np.int64) for size in (len(loads.load), *[instance.port_count] * 2))
     return flows, coflows, _Entries(loads.first, loads.coflow, loads.port, loads.load.copy(), *scratch)
@@ -133,6 +144,8 @@ def _advance(
             _rank_by_primal_dual(queue[:queued], coflows.weight, coflows.key, entries)
         elif rule in (_SEBF, _SMALLEST_FIRST):
             _rank_by_remainder(rule, queue[:queued], coflows, entries)
+        elif rule == _GIVEN:
+            sort_by(queue[:queued], coflows.key)
         until = release[arrivals[arrived]] - time if arrived < len(arrivals) else FOREVER
         leaders, planned = 1 + queued // _QUEUE_PER_LEADER, count
         for group in (queue[:leaders], queue[leaders:queued]):

@@ -3,25 +3,37 @@
 from coflowcert.bounds.best import best_bound
 from coflowcert.certificate.document import schedule_claim
 from coflowcert.certificate.result import Result
+from coflowcert.model.clock import Clock, now
 from coflowcert.search.auto import search
 from coflowcert.search.rules import rule_schedule
 from coflowcert.solving.algorithms import wants_chain, with_guarantee
 from coflowcert.solving.request import Request
 
-_SEARCH_SHARE = 0.8
-"""Of the time limit, if the paper's chain is to follow."""
+_CHECKING_PER_FLOW, _CHECKING_PER_COFLOW = 5e-6, 2e-5
+_BOUND_CHECKING, _BOUND_CHECKING_PER_FLOW = 1.5, 5e-4
+"""The seconds of a time limit that are kept for writing and checking, with room for a slow machine."""
 
 
 def auto(request: Request) -> Result:
-    """Search, and leave the guarantee to the paper's algorithm if the search's own ratio misses it."""
-    clock = request.clock.share(_SEARCH_SHARE if wants_chain(request) else 1)
-    found = search(request.instance, clock, request.seed)
-    return with_guarantee(request, found.schedule, found.method, found.bound)
+    """Search, and leave the guarantee to the paper's algorithm if the search's own ratio misses it.
+
+    That algorithm can better the schedule or the bound. So if it is to run, a time limit first pays for the
+    whole default run, whose result stands unless a longer search is as good in every way.
+    """
+    instance, clock, chained = request.instance, _before_checking(request), wants_chain(request)
+    found, started = search(instance, clock, request.seed, not chained), now()
+    first = with_guarantee(request, found.schedule, found.method, found.bound)
+    clock = clock.less(2 * (now() - started))
+    if not chained or not clock.remaining or first.optimal:
+        return first
+    found = search(instance, clock, request.seed)
+    second = with_guarantee(request, found.schedule, found.method, found.bound)
+    return second if _is_as_good(second, first) else first
 
 
 def rule(request: Request, name: str) -> Result:
     """One of the field's rules, with a bound beside it and no guarantee."""
-    instance, clock = request.instance, request.clock
+    instance, clock = request.instance, _before_checking(request)
     schedule = rule_schedule(instance, name, clock)
     if schedule is None:
         found = search(instance, clock, request.seed)
@@ -30,3 +42,17 @@ def rule(request: Request, name: str) -> Result:
         )
     bound = best_bound(instance, schedule, clock, request.seed)
     return request.finish([schedule_claim(instance, schedule, name), bound.claim], [])
+
+
+def _before_checking(request: Request) -> Clock:
+    flows, coflows = request.instance.flow_count, request.instance.coflow_count
+    bound = min(_BOUND_CHECKING, _BOUND_CHECKING_PER_FLOW * flows)
+    return request.clock.less(bound + _CHECKING_PER_FLOW * flows + _CHECKING_PER_COFLOW * coflows)
+
+
+def _is_as_good(one: Result, other: Result) -> bool:
+    return (
+        (one.cost or 0) <= (other.cost or 0)
+        and (one.lower_bound or 0) >= (other.lower_bound or 0)
+        and {claim.name for claim in one.claims} >= {claim.name for claim in other.claims}
+    )

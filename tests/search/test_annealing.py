@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
 
 import numpy as np
@@ -5,8 +6,7 @@ import pytest
 
 from coflowcert.model.clock import Clock
 from coflowcert.paper.greedy import greedy
-from coflowcert.placement.first_fit import first_fit
-from coflowcert.search.flow_annealing import critical_first, improve_sequence
+from coflowcert.placement.orders import critical_first
 from coflowcert.search.order_annealing import improve_order
 from coflowcert.search.priority_annealing import improve_priorities
 from tests.support import make
@@ -23,19 +23,10 @@ def test_both_order_searches_find_the_best_order_of_an_open_shop(seed):
         )
     )
     start = np.arange(6)
-    order = (
-        improve_priorities(instance, [start], Clock(), 0)
-        if release
-        else improve_order(instance, start, Clock(), 0)
-    )
+    with ThreadPoolExecutor(1) as pool:
+        order = (improve_priorities if release else improve_order)(instance, start, 0.1, pool, Clock(), 0)
     best = min(greedy(instance, np.array(other)).cost(instance) for other in permutations(range(6)))
     assert greedy(instance, order).cost(instance) == best < greedy(instance, start).cost(instance)
-
-
-def test_the_flow_search_mends_what_no_order_of_coflows_can():
-    instance = make([(0, 0, 1), (1, 1, 1), (1, 2, 1), (0, 2, 1)])
-    assert first_fit(instance, np.arange(4)).cost(instance) == 3
-    assert first_fit(instance, improve_sequence(instance, np.arange(4), Clock(), 0)).cost(instance) == 2
 
 
 def test_flows_on_the_fullest_port_go_first():

@@ -1,0 +1,132 @@
+"""The phases of the search for a schedule, and the work that each gets.
+
+An effort of 1 is the default for an instance of some size. It is counted in work and not in time, so the
+schedule does not depend on the machine. Each phase offers what it finds to the best so far.
+"""
+
+import logging
+from concurrent.futures import Executor
+
+import numpy as np
+
+from coflowcert.bounds.primal_dual import primal_dual_order
+from coflowcert.model.clock import Clock, now
+from coflowcert.model.instance import Instance
+from coflowcert.model.integers import IntArray
+from coflowcert.model.loads import loads_of
+from coflowcert.model.schedule import Schedule
+from coflowcert.placement.first_fit import first_fit
+from coflowcert.placement.orders import critical_first, unblocked_completion
+from coflowcert.search.incumbent import Incumbent
+from coflowcert.search.order_annealing import improve_order
+from coflowcert.search.priority_annealing import improve_priorities
+from coflowcert.search.rules import ranked_schedule
+from coflowcert.search.tuning import Tuner
+from coflowcert.search.wide import colour_undisturbed
+from coflowcert.search.windows import polished
+
+log = logging.getLogger(__name__)
+
+_TOGETHER = 0.1
+"""Releases that span less than this part of the mean duration are ignored when the order is annealed."""
+_FAITHFUL = 0.98
+"""Priorities are annealed if ports that never block each other leave this part of the cost."""
+_TUNING_WORK, _TUNING_RUNS = 1e9, 200
+_RUN_WORK, _RUN_WORK_PER_FLOW, _RUN_WORK_PER_COFLOW = 3e8, 300, 15_000
+"""What one run of a policy may take. Coflows of very many flows lose little to first fit."""
+_MOVES, _MOVES_PER_COFLOW, _LEAST_MOVES_PER_COFLOW = 16e6, 8000, 300
+_PASSES = 3
+"""Of polishing, at an effort of 1."""
+_SHORT = 100
+"""Polishing gets its whole effort if durations are this short on average, and less in proportion."""
+_RESTART = 0.25
+"""Polishing starts afresh once the unpolished schedule has gained this part of what polishing has."""
+_GROWTH, _FIRST_SECONDS, _LEAST_SHARE = 3, 0.1, 0.15
+"""With time to spare, each cycle is this much longer than the one before. A phase's share of the cycle is
+its share of the last gains, plus the least."""
+_EFFORTS = (0.01, 1e6)
+
+
+class Improver:
+    def __init__(self, instance: Instance, start: Schedule, pool: Executor, seed: int) -> None:
+        self._instance, self._pool, self._draws = instance, pool, np.random.default_rng(seed)
+        self._rough, self.best = Incumbent(instance, start), Incumbent(instance, start)
+        self._tuner = Tuner(self._rough, pool, self._draws)
+        self._order: IntArray | None = None
+        self._due: IntArray | None = None
+        self._polished_from = np.inf
+        self._phases = (self._reorder, self._tune, self._polish)
+        self._efforts, self._seconds, self._gains = np.zeros((3, len(self._phases)))
+
+    def by_default(self, effort: float, clock: Clock) -> None:
+        self._cycle(np.full(len(self._phases), effort), clock)
+
+    def further(self, clock: Clock) -> None:
+        """One more cycle, longer than the last, and planned to end within the limited ``clock``."""
+        left, seconds = clock.remaining or 0, max(_FIRST_SECONDS, _GROWTH * self._seconds.sum())
+        seconds = seconds if 2 * seconds < left else 0.9 * left
+        shares = self._gains / (self._gains.sum() or 1) + _LEAST_SHARE
+        growth = seconds * shares / shares.sum() / np.maximum(self._seconds, 1e-6)
+        self._cycle(np.clip(self._efforts * np.minimum(growth, _GROWTH**2), *_EFFORTS), clock)
+
+    def _cycle(self, efforts: np.typing.NDArray[np.float64], clock: Clock) -> None:
+        self._efforts = efforts
+        for number, phase in enumerate(self._phases):
+            started, before = now(), self.best.cost + self._rough.cost
+            if not clock.expired and self.best.delay.any():
+                phase(float(efforts[number]), clock)
+                self.best.offer(self._rough.schedule)
+            self._seconds[number] = now() - started
+            self._gains[number] = max(0.0, before - self.best.cost - self._rough.cost)
+        colour_undisturbed(self.best, clock)
+
+    def _reorder(self, effort: float, clock: Clock) -> None:
+        """Anneal one order for all coflows, as if the ports did not block each other."""
+        instance, rough, weight = self._instance, self._rough, loads_of(self._instance).weight
+        order, seed = np.argsort(rough.completion, kind="stable"), int(self._draws.integers(2**62))
+        together = np.ptp(instance.release) * weight.sum() <= _TOGETHER * rough.cost
+        if together:
+            log.info("annealing the order of the coflows")
+            start = primal_dual_order(instance) if self._order is None else self._order
+            order = improve_order(instance, start, effort, self._pool, clock, seed)
+        elif self._order is not None or self._unblocked_cost(order) >= _FAITHFUL * rough.cost:
+            log.info("annealing the priorities of the coflows")
+            start = order if self._order is None else self._order
+            order = improve_priorities(instance, start, effort, self._pool, clock, seed)
+        else:
+            return
+        if order is self._order or clock.expired:
+            return
+        self._order, self._due = order, unblocked_completion(instance, order)
+        if not np.ptp(instance.release):
+            rough.offer(first_fit(instance, critical_first(instance, order)))
+        elif schedule := ranked_schedule(instance, self._due, clock):
+            rough.offer(schedule)
+
+    def _unblocked_cost(self, order: IntArray) -> float:
+        duration = unblocked_completion(self._instance, order) - self._instance.release
+        return float((loads_of(self._instance).weight * duration).sum())
+
+    def _tune(self, effort: float, clock: Clock) -> None:
+        instance, tuner = self._instance, self._tuner
+        log.info("matching the flows by prices")
+        if self._due is not None or not tuner.has_begun:
+            allowance = _RUN_WORK * max(1, effort) + _RUN_WORK_PER_FLOW * instance.flow_count
+            tuner.begin(self._due, allowance + _RUN_WORK_PER_COFLOW * instance.coflow_count, clock)
+            self._due = None
+        tuner.improve(_TUNING_WORK * effort, _TUNING_RUNS * effort, clock)
+
+    def _polish(self, effort: float, clock: Clock) -> None:
+        instance, rough, best = self._instance, self._rough, self.best
+        log.info("polishing the schedule slot by slot")
+        if self._polished_from - rough.cost > _RESTART * (rough.cost - best.cost):
+            best, self._polished_from = Incumbent(instance, rough.schedule), rough.cost
+        delayed = best.delay > 0
+        worth = min(1.0, _SHORT * loads_of(instance).weight.sum() / (best.cost or 1))
+        count = int(delayed.sum())
+        moves = effort * worth * min(_MOVES_PER_COFLOW * count, max(_MOVES, _LEAST_MOVES_PER_COFLOW * count))
+        passes = max(1, round(_PASSES * min(effort, effort**0.5)))
+        for _ in range(passes):
+            if not clock.expired and best.delay.any():
+                best.offer(polished(best, moves / passes, self._pool, clock, self._draws))
+        self.best.offer(best.schedule)

@@ -1,0 +1,132 @@
+"""Searching for the policy that gives the best schedule.
+
+A small change to a policy changes its schedule's cost partly by luck. So the search does not sit on its
+luckiest policy. Each round tries opposite pairs of changes side by side, and drifts towards the best one.
+It also learns from hindsight: the ports on which a coflow ended last get more of its weight next time.
+"""
+
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from coflowcert.lp.program import FloatArray
+from coflowcert.model.clock import Clock
+from coflowcert.model.integers import IntArray
+from coflowcert.model.loads import loads_of
+from coflowcert.model.schedule import Schedule
+from coflowcert.search.dispatch import Dispatcher
+from coflowcert.search.incumbent import Incumbent, port_ends
+from coflowcert.search.prices import Policy
+
+_DIALS = np.array(
+    [  # by what remains, by due dates, spread of a change, highest
+        (0.7, 0.7, 0.2, 0.98),  # scarcity
+        (0.25, 0.25, 0.12, 1.0),  # narrowness
+        (0.0, 1.0, 0.15, 1.0),  # trust
+        (0.28, 0.1, 0.12, 1.0),  # haste
+        (0.6, 1.0, 0.25, 1.0),  # foresight
+        (0.88, 0.95, 0.08, 1.0),  # regard
+        (1.4, 2.0, 0.3, 4.0),  # the logarithm of sharpness
+    ]
+)
+_BY_REMAINDER, _BY_DUE, _SPREAD, _HIGHEST = _DIALS.T
+_SETTLING = 8
+"""After this many rounds, changes to the dials are half as large."""
+_HANDICAPS, _HANDICAP = 3, 0.3
+"""A change handicaps about so many coflows, the costly ones most often, and by about so much."""
+_DRIFT = 0.5
+"""The part of the way to a round's best policy that the search goes."""
+_LESSON, _RECALL, _NEARLY_LAST = 0.3, 0.9, 0.1
+"""What ending last adds to the logarithm of a port's emphasis; the part of that logarithm which outlasts a
+round; and the part of a coflow's duration by which a port may end earlier and still count as nearly last."""
+_ROUNDS, _MOST_PAIRS = 12, 8
+"""Rounds get more pairs, which more cores can share, as long as there is work for this many rounds."""
+
+
+class _Trial(NamedTuple):
+    dials: FloatArray
+    handicap: FloatArray
+
+
+class _Outcome(NamedTuple):
+    cost: float
+    schedule: Schedule
+    ends: IntArray
+    work: int
+
+
+class Tuner:
+    """Offers every schedule that it makes to ``best``."""
+
+    def __init__(self, best: Incumbent, pool: Executor, draws: np.random.Generator) -> None:
+        self._best, self._pool, self._draws = best, pool, draws
+        self._dispatcher, self._loads = Dispatcher(best.instance), loads_of(best.instance)
+        self._centre = _Trial(_BY_REMAINDER, np.zeros(best.instance.coflow_count))
+        self._emphasis, self._due = np.zeros(len(self._loads.load)), best.completion
+        self._leader: _Outcome | None = None
+        self._rounds = 0
+
+    def begin(self, due: IntArray | None, allowance: float, clock: Clock) -> None:
+        """Try ranking by what remains, and by ``due`` if there is any. Each run may do so much work."""
+        starts = [_BY_REMAINDER] if due is None else [_BY_REMAINDER, _BY_DUE]
+        self._due = self._due if due is None else due
+        trials = [self._centre._replace(dials=dials) for dials in starts]
+        self._centre = self._best_of(trials, allowance, clock) or self._centre
+
+    @property
+    def has_begun(self) -> bool:
+        return self._leader is not None
+
+    def improve(self, work: float, most_runs: float, clock: Clock) -> None:
+        if self._leader is None:
+            return
+        runs = min(most_runs, work / self._leader.work)
+        pairs = int(np.clip(runs / _ROUNDS // 2, 1, _MOST_PAIRS))
+        for _ in range(round(runs / pairs / 2)):
+            if clock.expired or not self._best.delay.any():
+                return
+            self._learn(self._leader.ends)
+            trials = [trial for _ in range(pairs) for trial in self._pair()]
+            if winner := self._best_of(trials, np.inf, clock):
+                self._centre = _Trial(
+                    *(a + _DRIFT * (b - a) for a, b in zip(self._centre, winner, strict=True))
+                )
+            self._rounds += 1
+
+    def _learn(self, ends: IntArray) -> None:
+        loads, release = self._loads, self._best.instance.release
+        completion = np.maximum.reduceat(ends, loads.first[:-1])
+        spare = (completion[loads.coflow] - ends) / (1 + _NEARLY_LAST * (completion - release))[loads.coflow]
+        self._emphasis = _RECALL * self._emphasis + _LESSON * np.exp(-spare)
+
+    def _pair(self) -> list[_Trial]:
+        draws, (dials, handicap) = self._draws, self._centre
+        stake = self._loads.weight * (self._best.completion - self._best.instance.release)
+        chosen = draws.random(len(stake)) * stake.sum() < _HANDICAPS * stake
+        shift = _HANDICAP * draws.normal(size=len(stake)) * chosen
+        turn = _SPREAD * draws.normal(size=len(dials)) / (1 + self._rounds / _SETTLING)
+        return [
+            _Trial(np.clip(dials + sign * turn, 0, _HIGHEST), handicap + sign * shift) for sign in (1, -1)
+        ]
+
+    def _best_of(self, trials: list[_Trial], allowance: float, clock: Clock) -> _Trial | None:
+        instance, loads, emphasis = self._best.instance, self._loads, np.exp(self._emphasis)
+
+        def run(trial: _Trial) -> _Outcome | None:
+            *dials, sharpness = trial.dials.tolist()
+            policy = Policy._make([*dials, float(np.exp(sharpness)), self._due, trial.handicap, emphasis])
+            schedule, work = self._dispatcher.run(policy, allowance, clock)
+            if schedule is None:
+                return None
+            ends = port_ends(instance, schedule)
+            duration = np.maximum.reduceat(ends, loads.first[:-1]) - instance.release
+            return _Outcome(float((loads.weight * duration).sum()), schedule, ends, work)
+
+        winner, least = None, np.inf
+        for trial, outcome in zip(trials, self._pool.map(run, trials), strict=True):
+            if outcome is not None:
+                self._best.offer(outcome.schedule)
+                if outcome.cost < least:
+                    winner, least, self._leader = trial, outcome.cost, outcome
+        return winner

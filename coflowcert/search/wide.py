@@ -1,0 +1,72 @@
+"""No idle ports inside a wide coflow: König's colouring sends it in exactly its bottleneck's time.
+
+First fit and the rules can take nearly twice that. The colouring has about three runs for a flow, whatever
+the sizes are, and one if they are all equal.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coflowcert.model.clock import Clock
+from coflowcert.model.loads import loads_of
+from coflowcert.model.schedule import Schedule
+from coflowcert.placement.first_fit import fit_pieces
+from coflowcert.placement.konig import colour_block
+from coflowcert.placement.orders import critical_first, unblocked_completion
+from coflowcert.placement.runs import joined, selected, shifted
+from coflowcert.search.incumbent import Incumbent
+
+_WIDE = 256
+"""The flows of a coflow that is worth colouring even though it shares its ports."""
+_WASTE = 0.01
+"""Such coflows are coloured if blocked ports hold them up by this part of the whole cost."""
+
+
+def colour_undisturbed(best: Incumbent, clock: Clock) -> None:
+    """Colour, where it stands, each delayed coflow that meets no other before it ends."""
+    loads = loads_of(best.instance)
+    chosen = best.meets_nobody(best.completion[loads.coflow]) & (best.delay > 0)
+    if chosen.any():
+        parts = list(_colourings(best, chosen, clock))
+        if not clock.expired:
+            best.offer(joined([selected(best.schedule, ~chosen[best.instance.coflow]), *parts]))
+
+
+def colour_and_refit(best: Incumbent, clock: Clock) -> None:
+    """Colour the coflows that need meet nobody, and wide ones that waste time. Fit the others around them."""
+    instance, loads = best.instance, loads_of(best.instance)
+    earliest = instance.release + loads.bottleneck
+    lone, delayed = best.meets_nobody(earliest[loads.coflow]), best.completion > earliest
+    order, wide = np.argsort(best.completion, kind="stable"), np.diff(instance.first_flow) >= _WIDE
+    if wide.any():
+        waste = best.completion - unblocked_completion(instance, order)
+        wide &= (loads.weight * waste)[wide].sum() > _WASTE * best.cost
+    if not (chosen := delayed & (lone | wide)).any():
+        return
+    whole = critical_first(instance, order)
+    whole = whole[(delayed & ~chosen)[instance.coflow[whole]]]
+    pieces = joined(
+        [
+            Schedule(whole, np.zeros_like(whole), instance.size[whole]),
+            selected(best.schedule, ~delayed[instance.coflow]),
+            *_colourings(best, chosen, clock),
+        ]
+    )
+    if clock.expired:
+        return
+    # Taken in the order of their starts, the pieces of a coflow that nothing disturbs end no later.
+    owner, fixed = instance.coflow[pieces.flow], lone | ~delayed
+    sequence = np.lexsort((pieces.start, np.where(fixed, -1, np.argsort(order))[owner]))
+    release = np.where(fixed[owner], pieces.start - 1, instance.release[owner])
+    runs = fit_pieces(sequence, instance.src[pieces.flow], instance.dst[pieces.flow], pieces.length, release)
+    best.offer(Schedule(pieces.flow[runs.flow], runs.start, runs.length))
+
+
+def _colourings(best: Incumbent, chosen: NDArray[np.bool_], clock: Clock) -> Iterator[Schedule]:
+    instance = best.instance
+    for j in np.flatnonzero(chosen).tolist():
+        if not clock.expired:
+            flows = np.arange(instance.first_flow[j], instance.first_flow[j + 1])
+            yield shifted(colour_block(instance, flows, instance.size[flows]), int(instance.release[j]))
