@@ -55,26 +55,32 @@ Proof.
   destruct (bounded (coflow_ids I) C) as (n & Hn), (grid_unbounded n) as (last & Hlast).
   set (B := S (last + exact)). set (at_grid := fun (e : edge) i => F (fst e) (of_nat (grid i))).
   assert (Hgrid : forall i, of_nat (grid (i - 1)) <= of_nat (grid i)) by (intros; apply of_nat_le, rises; [easy | lia]).
-  destruct (rounding (tip I) (edges I) (slots B) (fun i => grid i - grid (i - 1))%nat (Nat.max 1 exact)
+  set (k := Nat.max 1 exact). assert (Hk : In k (slots B)) by (apply in_slots; lia).
+  destruct (rounding (tip I) (edges I) (slots B) (fun i => grid i - grid (i - 1) + if same k i then 0 else 1)%nat
+              (fun _ i => one_if (same k i)) (fun _ => k)
               (edges_distinct I) (seq_NoDup _ _)) with (y := fun e i => at_grid e i - at_grid e (i - 1)%nat)
     as (block & Hblock & Hload).
-  - apply in_slots. lia.
+  - intros. apply one_if_range.
+  - intros _. rewrite <- (sum_pick (slots B) (fun _ => 1) k (seq_NoDup _ _) Hk). apply sum_eq. intros. ring.
+  - easy.
+  - now rewrite same_refl.
   - intros e i He%edge_flow _. specialize (Hgrows _ _ _ He (Hgrid i)). unfold at_grid. lra.
   - intros e He. pose proof (edge_flow I e He). rewrite sum_telescope. unfold at_grid.
     rewrite grid_0, (Hdone _ (of_nat (grid B))), Hrelease; auto; [easy | |].
     + unfold of_nat. rewrite <- Zle_Qle. now apply release_of_nonneg.
     + eapply Qle_trans; [apply Hn, (edge_coflow I I_ok e He)|]. apply of_nat_le. rewrite Hlast. apply rises; [easy | lia].
-  - intros side p i _. rewrite of_nat_sub by apply of_nat_le, Hgrid. unfold at_grid.
-    rewrite (sum_star I I_ok side p (fun f => F f (of_nat (grid i)) - F f (of_nat (grid (i - 1))))). now apply Hport.
+  - intros side p i _. rewrite of_nat_add, of_nat_sub by apply of_nat_le, Hgrid. unfold at_grid.
+    rewrite (sum_star I I_ok side p (fun f => F f (of_nat (grid i)) - F f (of_nat (grid (i - 1))))).
+    specialize (Hport side p _ _ (Hgrid i)). destruct (same k i); simpl; rewrite ?of_nat_S, of_nat_0; lra.
   - exists block. split.
     + intros e He. destruct (Hblock e He) as [?%in_slots Hpos]. apply edge_flow in He.
       specialize (Hgrid (block e)). unfold at_grid in Hpos. split; [easy|]. split.
       * rewrite Zlt_Qlt. apply Qnot_le_lt. fold (of_nat (grid (block e))). intros ?.
         rewrite !Hrelease in Hpos by (auto; lra). lra.
       * apply Qnot_le_lt. unfold coflow_of. intros ?. rewrite !Hdone in Hpos by (auto; lra). lra.
-    + intros e side p [Hi _]%Hblock. rewrite (Hload side p _ Hi). apply in_slots in Hi. unfold limit, span.
+    + intros e side p [Hi _]%Hblock. rewrite (Hload side p _ Hi). apply in_slots in Hi. unfold span.
       destruct (block e) as [|h]; [lia|]. replace (S h - 1)%nat with h by lia.
-      destruct (same_spec (Nat.max 1 exact) (S h)), (Nat.eqb_spec (S h) exact); lia.
+      destruct (same_spec k (S h)), (Nat.eqb_spec (S h) exact); lia.
 Qed.
 
 (** A coflow due before [prefix + 1] ends with the prefix, and each coflow by the end of its deadline's block. *)

@@ -2,7 +2,7 @@
     Definitions.v. Each delay bound says that a schedule exists, and names no procedure. *)
 
 From Coflow Require Import DelayDefinitions.
-From Coflow Require Fluid Deadlines Greedy Blocks PaperDelays.
+From Coflow Require Fluid Deadlines Greedy Blocks Shaved PaperDelays.
 
 (** Some valid schedule ends each coflow [j] at a time [t] with [P j t]. *)
 Definition ends_with (I : instance) (P : nat -> Q -> Prop) : Prop :=
@@ -27,6 +27,15 @@ Theorem block_delay : forall I C releases grid prefix exact, well_formed I -> ca
     (C j < of_nat prefix + 1 -> t <= of_nat (block_end releases grid prefix exact 0)) /\
     forall i, C j <= of_nat (grid i) -> t <= of_nat (block_end releases grid prefix exact i)).
 Proof. exact Blocks.blocks. Qed.
+
+(** * Our shaved allocator *)
+
+Theorem shaved_delay : forall I C τ λ κ, well_formed I -> can_meet I C -> no_release_dates I -> (κ < λ <= κ + τ)%nat ->
+  let ε := 1 / (of_nat τ + 1) in
+  ends_with I (fun j t =>
+    (C j <= of_nat κ + ε -> t <= of_nat κ) /\
+    forall n, C j <= of_nat (λ + n * τ) + ε -> t <= of_nat (λ + 1 + n * (τ + 2))).
+Proof. exact Shaved.shaved. Qed.
 
 (** * The paper's bounds *)
 

@@ -3,7 +3,7 @@
 
 From Coq Require Import Lia Lqa.
 From Coflow Require Import DelayDefinitions Theorems DelayTheorems.
-From Coflow Require Mix BestMixes.
+From Coflow Require Mix ShavedMix BestMixes.
 
 (** Splits each hypothesis [In a l], for a list that can be computed, into its cases. *)
 Ltac cases :=
@@ -89,6 +89,7 @@ Proof. intros H. destruct (matching _ _ H 0%nat 2%nat 4%Z); simpl; auto. Qed.
 (** * The test for mixes can fail *)
 
 Theorem mixes_give_no_less :
-  Mix.proves false BestMixes.best_mix (2761 # 1000) = false /\
+  ShavedMix.proves_shaved 4 BestMixes.best_mix BestMixes.best_shaved 8 3 (2727 # 1000) = false /\
+  Mix.proves false BestMixes.unshaved_mix (2761 # 1000) = false /\
   Mix.proves true BestMixes.best_release_mix (3199 # 1000) = false.
 Proof. now vm_compute. Qed.

@@ -75,41 +75,69 @@ Local Open Scope Q_scope.
 
 Definition total (releases : bool) (mix : list entry) (k : nat) : Q := ∑ m ∈ mix, share m * of_nat (delay releases m k).
 
+Lemma share_nonneg m : 0 <= share m.
+Proof. destruct m as [[[[w ?] ?] ?] ?]. apply of_nat_nonneg. Qed.
+
+(** What the total gains, at most, over [P] steps from [from] on, if each entry [repeats] there. *)
+Definition repeats (from P : nat) (m : entry) : bool :=
+  (sensible m && (regular_from m <=? from) && (P / period m * period m =? P))%nat.
+Definition gain (mix : list entry) (P : nat) : Q := ∑ m ∈ mix, share m * of_nat (P / period m * S (period m)).
+
+Lemma total_gain releases mix from P k : forallb (repeats from P) mix = true -> (from <= k)%nat ->
+  total releases mix (k + P) <= total releases mix k + gain mix P.
+Proof.
+  rewrite forallb_forall. intros Hmix Hk. unfold total, gain. rewrite <- sum_add. apply sum_le.
+  intros m [[Hsensible ?%Nat.leb_le]%andb_prop Hdivides%Nat.eqb_eq]%Hmix%andb_prop.
+  pose proof (delay_periods releases m k (P / period m) Hsensible ltac:(lia)) as Hstep%of_nat_le.
+  rewrite Hdivides, of_nat_add in Hstep. pose proof (share_nonneg m). nra.
+Qed.
+
+(** [f] lies under the line a (k + c) for k = 1 … n. *)
+Definition under (f : nat -> Q) (a c : Q) (n : nat) : bool :=
+  forallb (fun k => Qle_bool (f k) (a * (of_nat k + c))) (slots n).
+
+Lemma always_under f a c from P : (0 < P)%nat -> under f a c (from + P) = true ->
+  (forall k, (from < k)%nat -> f (k + P)%nat <= f k + a * of_nat P) ->
+  forall k, (1 <= k)%nat -> f k <= a * (of_nat k + c).
+Proof.
+  unfold under. rewrite forallb_forall. intros HP Hfirst Hgain k. induction k as [k IH] using lt_wf_ind. intros Hk.
+  destruct (le_lt_dec k (from + P)); [now apply Qle_bool_iff, Hfirst, in_slots|].
+  specialize (IH (k - P)%nat ltac:(lia) ltac:(lia)). specialize (Hgain (k - P)%nat ltac:(lia)).
+  rewrite of_nat_sub in IH by lia. rewrite Nat.sub_add in Hgain by lia. lra.
+Qed.
+
+Definition as_delays (releases : bool) (mix : list entry) : list (Q * (Q -> Q -> Q)) :=
+  map (fun m => (share m, fun x _ => of_nat (delay releases m (floor x)))) mix.
+
+Lemma delays_hold I releases mix from P : well_formed I -> (releases = false -> no_release_dates I) ->
+  forallb (repeats from P) mix = true -> Forall (fun m => 0 <= fst m /\ delay_bound I (snd m)) (as_delays releases mix).
+Proof.
+  rewrite forallb_forall. intros HI Hwaits Hmix. apply Forall_map, Forall_forall.
+  intros m [[? _]%andb_prop _]%Hmix%andb_prop. split; [apply share_nonneg | now apply delay_holds].
+Qed.
+
+Lemma floor_positive x : 1 <= x -> (1 <= floor x)%nat.
+Proof. intros. destruct (floor_spec x); [lra|]. apply (of_nat_lt 0). rewrite of_nat_0. lra. Qed.
+
 (** The total lies under the line a (k + 1) up to the end of the first common period in which all
     allocators are regular, and over one such period it gains no more than the line does. *)
 Definition proves (releases : bool) (mix : list entry) (c : Q) : bool :=
   let a := sum_over mix share * c / 2 in
   let from := list_max (map regular_from mix) in
   let P := fold_right Nat.lcm 1%nat (map period mix) in
-  forallb (fun m => sensible m && (P / period m * period m =? P)%nat) mix
-  && (0 <? P)%nat && below 0 (sum_over mix share) && Qle_bool 0 a
-  && forallb (fun k => Qle_bool (total releases mix k) (a * (of_nat k + 1))) (slots (from + P))
-  && Qle_bool (∑ m ∈ mix, share m * of_nat (P / period m * S (period m))) (a * of_nat P).
-
-Lemma share_nonneg m : 0 <= share m.
-Proof. destruct m as [[[[w ?] ?] ?] ?]. apply of_nat_nonneg. Qed.
+  forallb (repeats from P) mix && (0 <? P)%nat && below 0 (sum_over mix share) && Qle_bool 0 a
+  && under (total releases mix) a 1 (from + P) && Qle_bool (gain mix P) (a * of_nat P).
 
 Lemma mix_within releases mix c : proves releases mix c = true ->
   forall I, well_formed I -> (releases = false -> no_release_dates I) -> within I c.
 Proof.
   unfold proves. set (a := _ / 2). set (from := list_max _). set (P := fold_right _ _ _).
-  rewrite !andb_true_iff, !forallb_forall, !Qle_bool_iff, below_true, Nat.ltb_lt.
+  rewrite !andb_true_iff, !Qle_bool_iff, below_true, Nat.ltb_lt.
   intros [[[[[Hmix HP] Hshares] Ha] Hfirst] Hgain] I HI Hwaits.
-  assert (Hline : forall k, (1 <= k)%nat -> total releases mix k <= a * (of_nat k + 1)).
-  { induction k as [k IH] using lt_wf_ind. intros Hk.
-    destruct (le_lt_dec k (from + P)); [now apply Qle_bool_iff, Hfirst, in_slots|].
-    specialize (IH (k - P)%nat ltac:(lia) ltac:(lia)). rewrite of_nat_sub in IH by lia.
-    enough (total releases mix k <= total releases mix (k - P) + ∑ m ∈ mix, share m * of_nat (P / period m * S (period m))) by lra.
-    unfold total. rewrite <- sum_add. apply sum_le. intros m Hm.
-    destruct (andb_prop _ _ (Hmix m Hm)) as [Hsensible Hdivides%Nat.eqb_eq].
-    assert (regular_from m <= from)%nat.
-    { pose proof (proj1 (list_max_le _ from) (le_n _)) as Hall. rewrite Forall_forall in Hall. auto using in_map. }
-    pose proof (delay_periods releases m (k - P) (P / period m) Hsensible ltac:(lia)) as Hstep%of_nat_le.
-    rewrite Hdivides, Nat.sub_add, of_nat_add in Hstep by lia. pose proof (share_nonneg m). nra. }
-  apply (framework I HI (map (fun m => (share m, fun x _ => of_nat (delay releases m (floor x)))) mix) a 0);
-    rewrite ?sum_map; try easy.
-  - apply Forall_map, Forall_forall. intros m [? _]%Hmix%andb_prop. split; [apply share_nonneg | now apply delay_holds].
+  apply (framework I HI (as_delays releases mix) a 0); eauto using delays_hold; unfold as_delays; rewrite ?sum_map; try easy.
   - unfold a. simpl. change (fun a0 => share a0) with share. field.
   - intros x r Hr Hx. rewrite sum_map. destruct (floor_spec x); [lra|].
-    eapply Qle_trans; [apply (Hline (floor x)) | nra]. apply (of_nat_lt 0). rewrite of_nat_0. lra.
+    eapply Qle_trans; [apply (always_under _ a 1 from P HP Hfirst) with (k := floor x) | nra].
+    + intros k Hk. pose proof (total_gain releases mix from P k Hmix ltac:(lia)). lra.
+    + apply floor_positive. lra.
 Qed.

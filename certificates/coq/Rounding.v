@@ -1,4 +1,5 @@
-(** Rounding with an overload of 1, and none in one block of our choice.
+(** Rounding to a limit for each block. A port's load must start 1 below each limit, but the port has
+    one more unit, which it may [spread] over its blocks. All in one block makes that block exact.
 
     [y e i] is the part of edge [e] in block [i]. A row is one port in one block. It is unsafe if more
     edges use it than its limit allows. While there is an unsafe row, we move [y] until one more entry
@@ -7,11 +8,12 @@
 From Coflow Require Import Elimination Graph.
 
 Section Rounding.
-Variables (tip : bool -> edge -> Z) (es : list edge) (blocks : list nat) (room : nat -> nat) (exact : nat).
-Hypotheses (es_distinct : NoDup es) (blocks_distinct : NoDup blocks) (exact_listed : In exact blocks).
+Variables (tip : bool -> edge -> Z) (es : list edge) (blocks : list nat) (limit : nat -> nat).
+Variables (spread : bool * Z -> nat -> Q) (favoured : bool * Z -> nat).
+Hypotheses (es_distinct : NoDup es) (blocks_distinct : NoDup blocks).
+Hypotheses (spread_nonneg : forall q i, 0 <= spread q i) (spread_total : forall q, ∑ i ∈ blocks, spread q i == 1).
+Hypotheses (favoured_listed : forall q, In (favoured q) blocks) (favoured_spread : forall q, 0 < spread q (favoured q)).
 Implicit Types (y d : edge -> nat -> Q) (q : bool * Z).
-
-Definition limit i := if same exact i then room i else S (room i).
 
 Let ports := pairs [true; false] (fun side => nodup Z.eq_dec (map (tip side) es)).
 Let around q := star tip es (fst q) (snd q).
@@ -42,7 +44,7 @@ Qed.
 Record fits y : Prop := {
   fits_nonneg : forall e i, In e es -> In i blocks -> 0 <= y e i;
   fits_total : forall e, In e es -> ∑ i ∈ blocks, y e i == 1;
-  fits_load : forall q i, In i blocks -> unsafe y q i = true -> load y q i <= of_nat (room i) }.
+  fits_load : forall q i, In i blocks -> unsafe y q i = true -> load y q i <= of_nat (limit i) - 1 + spread q i }.
 
 (** A change of the entries in use, other than 0, that keeps each edge whole. *)
 Record change y d : Prop := {
@@ -113,19 +115,18 @@ Qed.
 Lemma slack_nonneg q i : In i blocks -> 0 <= slack q i.
 Proof. intros. apply sum_nonneg. eauto using entry_slack, around_listed. Qed.
 
-(** An unsafe row has slack at least 2, or 1 in the exact block. *)
-Lemma row_slack q i : In i blocks -> 2 * one_if (unsafe y q i) - one_if (same exact i) <= slack q i.
+(** An unsafe row has slack at least 2, less its part of the spread. *)
+Lemma row_slack q i : In i blocks -> 2 * one_if (unsafe y q i) - spread q i <= slack q i.
 Proof.
   intros Hi. destruct (unsafe y q i) eqn:E; simpl.
   - pose proof (fits_load y y_fits q i Hi E) as Hload. apply Nat.ltb_lt, of_nat_gap in E.
-    unfold slack. rewrite sum_sub, sum_count. unfold limit, width, load in *.
-    destruct (same exact i); simpl; rewrite ?of_nat_S in E; lra.
-  - pose proof (slack_nonneg q i Hi). pose proof (one_if_range (same exact i)). lra.
+    unfold slack. rewrite sum_sub, sum_count. unfold width, load in *. lra.
+  - pose proof (slack_nonneg q i Hi). pose proof (spread_nonneg q i). lra.
 Qed.
 
-Lemma sum_row_bounds q : ∑ i ∈ blocks, (2 * one_if (unsafe y q i) - one_if (same exact i)) == 2 * unsafe_rows q - 1.
+Lemma sum_row_bounds q : ∑ i ∈ blocks, (2 * one_if (unsafe y q i) - spread q i) == 2 * unsafe_rows q - 1.
 Proof.
-  rewrite sum_sub, sum_scale, <- (sum_pick blocks (fun _ => 1) exact), sum_scale_r by easy. unfold unsafe_rows. ring.
+  now rewrite sum_sub, sum_scale, spread_total.
 Qed.
 
 Lemma port_slack_edges q : port_slack q == ∑ e ∈ around q, (∑ i ∈ blocks, one_if (used y e i) - 1).
@@ -135,7 +136,7 @@ Proof.
 Qed.
 
 (** A port's slack is whole. So if it is short of 2 for each unsafe row, then [row_slack] is tight. *)
-Lemma short_tight q i : short q = true -> In i blocks -> unsafe y q i = false -> exact <> i /\ slack q i == 0.
+Lemma short_tight q i : short q = true -> In i blocks -> unsafe y q i = false -> favoured q <> i /\ slack q i == 0.
 Proof.
   intros Hshort%below_true Hi E.
   assert (Hgap : port_slack q <= 2 * unsafe_rows q - 1).
@@ -146,17 +147,18 @@ Proof.
     rewrite !of_nat_add in H. lra. }
   pose proof (sum_lt blocks _ _ i (row_slack q) Hi) as H. cbv beta in H.
   rewrite sum_row_bounds, E in H. change (sum_over blocks _) with (port_slack q) in H.
-  pose proof (slack_nonneg q i Hi). destruct (same_spec exact i); simpl in H; [exfalso | split; [easy|]]; lra.
+  pose proof (slack_nonneg q i Hi). pose proof (spread_nonneg q i). pose proof (favoured_spread q).
+  simpl in H. split; [intros <-|]; lra.
 Qed.
 
-(** The rows that a change has to keep: all unsafe ones, but for the exact block at a short port. *)
-Let kept q i := unsafe y q i && negb (short q && same exact i).
+(** The rows that a change has to keep: all unsafe ones, but for the favoured block at a short port. *)
+Let kept q i := unsafe y q i && negb (short q && same (favoured q) i).
 Let rows := filter (fun r => kept (fst r) (snd r)) (pairs ports (fun _ => blocks)).
 
-Lemma in_rows q i : In i blocks -> unsafe y q i = true -> short q = false \/ exact <> i -> In (q, i) rows.
+Lemma in_rows q i : In i blocks -> unsafe y q i = true -> short q = false \/ favoured q <> i -> In (q, i) rows.
 Proof.
   intros Hi E H. apply filter_In. split; [apply in_pairs; eauto using unsafe_listed|].
-  unfold kept. simpl. rewrite E. destruct (short q), (same_spec exact i), H; easy.
+  unfold kept. simpl. rewrite E. destruct (short q), (same_spec (favoured q) i), H; easy.
 Qed.
 
 Lemma port_count q : 2 * (∑ i ∈ blocks, one_if (kept q i)) + one_if (short q) <= port_slack q.
@@ -164,9 +166,9 @@ Proof.
   unfold kept. destruct (short q) eqn:Hshort; simpl.
   - pose proof (sum_le blocks _ _ (row_slack q)) as H. rewrite sum_row_bounds in H.
     change (sum_over blocks _) with (port_slack q) in H.
-    assert (∑ i ∈ blocks, one_if (unsafe y q i && negb (same exact i)) == unsafe_rows q - 1); [|lra].
-    rewrite <- (sum_pick blocks (fun _ => 1) exact) by easy. unfold unsafe_rows. rewrite <- sum_sub.
-    apply sum_eq. intros i Hi. destruct (unsafe y q i) eqn:E, (same_spec exact i); simpl; try ring.
+    assert (∑ i ∈ blocks, one_if (unsafe y q i && negb (same (favoured q) i)) == unsafe_rows q - 1); [|lra].
+    rewrite <- (sum_pick blocks (fun _ => 1) (favoured q)) by easy. unfold unsafe_rows. rewrite <- sum_sub.
+    apply sum_eq. intros i Hi. destruct (unsafe y q i) eqn:E, (same_spec (favoured q) i); simpl; try ring.
     now destruct (short_tight q i).
   - rewrite (sum_eq _ _ (fun i => one_if (unsafe y q i))) by (intros; now rewrite andb_true_r).
     unfold short in Hshort. destruct (below_spec (port_slack q) (2 * unsafe_rows q)); [easy|].
@@ -211,7 +213,7 @@ Proof.
       change (one_if true) with 1 in H. lra. }
     exists d. split; [easy|]. intros q i Hi E. apply Qle_lteq. right.
     destruct (short q) eqn:Hshort; [|auto using in_rows].
-    destruct (Nat.eq_dec exact i) as [Hexact|]; [|auto using in_rows].
+    destruct (Nat.eq_dec (favoured q) i) as [Hfavoured|]; [|auto using in_rows].
     (* The port's other rows stay as they are, and so does its total. *)
     rewrite <- (sum_single blocks (load d q) i); auto.
     + unfold load. rewrite sum_swap. apply sum_zero. intros e He%around_listed. now apply (change_total y).
@@ -282,12 +284,12 @@ Qed.
 Lemma rounding y :
   (forall e i, In e es -> In i blocks -> 0 <= y e i) ->
   (forall e, In e es -> ∑ i ∈ blocks, y e i == 1) ->
-  (forall side p i, In i blocks -> ∑ e ∈ star tip es side p, y e i <= of_nat (room i)) ->
+  (forall side p i, In i blocks -> ∑ e ∈ star tip es side p, y e i <= of_nat (limit i) - 1 + spread (side, p) i) ->
   exists block, (forall e, In e es -> In (block e) blocks /\ 0 < y e (block e)) /\
     forall side p i, In i blocks -> (length (star tip (filter (fun e => same (block e) i) es) side p) <= limit i)%nat.
 Proof.
   intros Hnonneg Htotal Hload. destruct (all_safe y) as (y' & Hy' & Hused & Hsafe).
-  { split; auto. intros. now apply Hload. }
+  { split; auto. intros [] ? ? _. now apply Hload. }
   destruct (choose 0%nat es (fun e i => In i blocks /\ 0 < y' e i)) as (block & Hblock).
   { intros e He. apply (sum_witness blocks (fun _ => 0) (y' e)).
     rewrite sum_const, (fits_total y' Hy' e He). lra. }

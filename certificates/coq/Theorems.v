@@ -9,8 +9,11 @@ Definition rounds_within (c : Q) (I : instance) : Prop :=
 
 (** * Our ratios *)
 
-Theorem ratio_58_21 : forall I, well_formed I -> no_release_dates I -> rounds_within (58 # 21) I.
+Theorem ratio_30_11 : forall I, well_formed I -> no_release_dates I -> rounds_within (30 # 11) I.
 Proof. exact BestMixes.best. Qed.
+
+Theorem ratio_58_21 : forall I, well_formed I -> no_release_dates I -> rounds_within (58 # 21) I.
+Proof. exact BestMixes.unshaved. Qed.
 
 Theorem ratio_release_16_5 : forall I, well_formed I -> rounds_within (16 # 5) I.
 Proof. exact BestMixes.best_release. Qed.

@@ -75,16 +75,20 @@ def check_blocks(claim: Node, facts: Facts) -> Finding:
     claim.require((runs.start + runs.length - 1 <= windows[block]).all(), "a run crosses the end of a block")
     shift = release_shift(named.period, offset) if facts.instance.has_releases and named.is_the_papers else 0
     layout = _Layout(facts.instance, named, offset, ends, runs, block)
-    layout.require_in_time(claim, deadlines, shift)
+    layout.require_in_time(claim, deadlines, shift - named.shave)
     worst = layout.worst_overload(claim)
 
     facts.record(claim, Blocks(replace(named, offset=offset)), str(named))
+    moved = f" + {shift}" if shift else f" − {named.shave}" if named.shave else ""
     statement = (
         f"candidate {named}: it follows {len(ends)} block{'s' * (len(ends) != 1)}, "
-        f"with no edge after the block of its deadline{f' + {shift}' if shift else ''}; "
+        f"with no edge after the block of its deadline{moved}; "
         f"the worst overload is {worst} ≤ {named.violation}"
     )
-    statement += f", and none in the exact block ({named.lead}, {offset}]" * named.has_exact_block
+    statement += ", and none in the exact block ({}, {}]".format(*named.exact_block) * named.has_exact_block
+    statement += f"; from the third block on, the capacity is {1 / (1 - named.shave)} of the length" * bool(
+        named.shave
+    )
     values = {"allocator": str(named), "offset": offset, "blocks": len(ends), "violation": worst}
     return Finding("block-violation", statement, values)
 
@@ -117,7 +121,7 @@ class _Layout:
     runs: Schedule
     block: IntArray
 
-    def require_in_time(self, claim: Node, deadlines: tuple[Fraction, ...], shift: int) -> None:
+    def require_in_time(self, claim: Node, deadlines: tuple[Fraction, ...], shift: Fraction) -> None:
         """The prefix holds only coflows due before b + 1, and no coflow lies beyond its deadline's block."""
         named, coflow = self.named, self.instance.coflow[self.runs.flow]
         early = np.unique(coflow[self.block == 0]).tolist()
@@ -127,7 +131,9 @@ class _Layout:
         np.maximum.at(last, coflow, self.block)
         for j in np.flatnonzero(last).tolist():
             periods = max(0, -((self.offset - deadlines[j] - shift) // named.period))
-            rounded = named.lead if deadlines[j] <= named.lead else self.offset + named.period * periods
+            rounded = (
+                named.lead if deadlines[j] + shift <= named.lead else self.offset + named.period * periods
+            )
             if int(self.ends[last[j] - 1]) > rounded:
                 claim.fail(f"{self.instance.describe_coflow(j)} lies in a block later than its deadline's")
 
@@ -151,7 +157,9 @@ class _Layout:
 def block_limits(allocator: Allocator, ends: IntArray) -> tuple[IntArray, IntArray]:
     """The capacity of the prefix and of each block, and by how much a port's load may exceed it."""
     capacity = np.append(allocator.prefix, np.diff(ends, prepend=0))
-    exact = np.append(False, ends == allocator.offset) & allocator.has_exact_block
+    if allocator.shave:
+        capacity[3:] += capacity[3:] // allocator.period
+    exact = np.append(False, ends == allocator.exact_block[1]) & allocator.has_exact_block
     return capacity, np.where(exact, 0, allocator.violation)
 
 

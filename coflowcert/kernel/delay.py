@@ -1,10 +1,11 @@
 """Each allocator's delay function f(x, r): when it finishes a coflow with deadline x and release r.
 
 The ``constant`` rule relies on three properties that every function here has, and a new one must keep:
-f(x, r) − f(x, 0) is a fixed multiple of r; f is affine in x between consecutive integers; and
-f(x + period) − f(x) is constant for x > start, with the two numbers from :func:`repetition`.
+f(x, r) − f(x, 0) is a fixed multiple of r; f is affine in x wherever the fractional part of x avoids
+:func:`breaks`; and f(x + period) − f(x) is constant for x > start, with the numbers from :func:`repetition`.
 """
 
+import math
 from fractions import Fraction
 
 from coflowcert.kernel.reader import Node
@@ -55,6 +56,14 @@ def _sharp_delay(allocator: Allocator, deadline: Fraction, releases: bool) -> in
     return max(end, first + period - 1 if releases else 0) + (period + 1) * -((first - deadline) // period)
 
 
+def _shaved_delay(allocator: Allocator, deadline: Fraction) -> int:
+    """The blocks reach ε beyond the grid. The first is exact, the second takes one slot more, others two."""
+    period, first, rounded = allocator.period, allocator.offset or 0, math.ceil(deadline - allocator.shave)
+    if rounded <= allocator.lead:
+        return allocator.lead
+    return first + 1 + (period + 2) * max(0, -((first - rounded) // period))
+
+
 def delay(allocator: Allocator, deadline: Fraction, release: int, releases: bool) -> Fraction:
     """f(x, r). ``releases`` selects the variant for instances with release dates.
 
@@ -66,6 +75,8 @@ def delay(allocator: Allocator, deadline: Fraction, release: int, releases: bool
         raise InputError(f"{allocator} {_NO_RELEASES}")
     if not allocator.uses_blocks:
         return release + 2 * deadline - 1
+    if allocator.family == "sbf":
+        return Fraction(_shaved_delay(allocator, deadline))
     if not allocator.is_the_papers:
         return Fraction(_sharp_delay(allocator, deadline, releases))
     if prefix and deadline < prefix + 1:
@@ -76,8 +87,14 @@ def delay(allocator: Allocator, deadline: Fraction, release: int, releases: bool
     return prefix + Fraction(period + 2, period) * shifted + Fraction(period + 5, 2) - Fraction(2, period)
 
 
+def breaks(allocator: Allocator) -> tuple[Fraction, ...]:
+    """The fractional parts of the deadlines at which the function may jump, in order."""
+    return tuple(sorted({Fraction(0), allocator.shave}))
+
+
 def repetition(allocator: Allocator) -> tuple[int, int]:
     """``(start, period)``: past the prefix and λ, each period adds the same delay."""
     if allocator.offset is None:
         return allocator.prefix + 1, 1
-    return max(allocator.prefix + 1, allocator.offset or allocator.period), allocator.period
+    first = (allocator.offset or allocator.period) + math.ceil(allocator.shave)
+    return max(allocator.prefix + 1, first), allocator.period

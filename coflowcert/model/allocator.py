@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from fractions import Fraction
 
 from coflowcert.model.errors import InputError
 from coflowcert.model.names import shown
@@ -9,7 +10,8 @@ from coflowcert.model.names import shown
 _FORMS = (
     "greedy, greedy-blocks, cbf:τ, cbf:τ:λ, ckbf:τ:b, ckbf:τ:b:λ (τ ≥ 2), "
     "cbf1:τ:λ, ckbf1:τ:b:λ (τ ≥ 1), with b ≥ 1 and λ ≥ 0; "
-    "or cbf0:τ:λ, cbf0:τ:λ:κ, ckbf0:τ:b:λ, ckbf0:τ:b:λ:κ, with all numbers positive and κ < λ"
+    "cbf0:τ:λ, cbf0:τ:λ:κ, ckbf0:τ:b:λ, ckbf0:τ:b:λ:κ, with all numbers positive and κ < λ; "
+    "or sbf:τ:λ:κ, with 0 < κ < λ ≤ κ + τ"
 )
 _ARGUMENT = re.compile(r"0|[1-9][0-9]{0,11}")
 
@@ -26,7 +28,7 @@ class Allocator:
     offset: int | None = None
     """λ: the end of the first block, or None for the best of the paper's τ offsets."""
     lead: int = 0
-    """κ: where the exact block (κ, λ] of ``cbf0`` begins. If κ > 0, a block (0, κ] comes before it."""
+    """κ: if positive, the blocks (0, κ] and (κ, λ] take the place of (0, λ]."""
 
     @classmethod
     def parse(cls, name: str) -> "Allocator":
@@ -47,6 +49,8 @@ class Allocator:
                     return cls(family, period, 0, first, *lead)
                 case "ckbf0", [period, b, first, *lead] if "0" not in words and _begins_before(lead, first):
                     return cls(family, period, b, first, *lead)
+                case "sbf", [period, first, length] if 0 < length < first <= length + period:
+                    return cls(family, period, 0, first, length)
         raise InputError(f"{shown(name)} is no allocator: expected {_FORMS}")
 
     @property
@@ -61,17 +65,27 @@ class Allocator:
 
     @property
     def is_the_papers(self) -> bool:
-        return self.family not in ("cbf1", "ckbf1", "cbf0", "ckbf0")
+        return self.family not in ("cbf1", "ckbf1", "cbf0", "ckbf0", "sbf")
 
     @property
     def has_exact_block(self) -> bool:
-        """Whether the block that ends at λ is never overloaded."""
-        return self.family in ("cbf0", "ckbf0")
+        """Whether one block is never overloaded."""
+        return self.family in ("cbf0", "ckbf0", "sbf")
+
+    @property
+    def exact_block(self) -> tuple[int, int]:
+        """Where that block begins and ends."""
+        return (0, self.lead) if self.shave else (self.lead, self.offset or 0)
+
+    @property
+    def shave(self) -> Fraction:
+        """ε: the part of each flow that ``sbf`` leaves out, and how far its blocks reach beyond the grid."""
+        return Fraction(self.family == "sbf", self.period + 1)
 
     @property
     def handles_releases(self) -> bool:
-        """The paper's CKBF does not: its first b slots may come before a release."""
-        return self.family != "ckbf"
+        """The paper's CKBF does not, nor does ``sbf``: their first slots may come before a release."""
+        return self.family not in ("ckbf", "sbf")
 
     def __str__(self) -> str:
         arguments = [self.period or None, self.prefix or None, self.offset, self.lead or None]

@@ -6,6 +6,7 @@
 ``greedy``         Lemmas 6 and 17: Greedy and Greedy_R end a coflow by r + 2C − 1
 ``rounding``       Lemmas 9 to 11: a block overflows by at most 2; and our bounds of 1 and 0
 ``vertex_walk``    The rounding's step in exact arithmetic, for when the LP solver fails
+``shaving``        Ours: the point to round, for blocks that reach a little beyond the grid
 ``cbf``            The delay bounds of CBF (Lemma 12, Theorem 7), CBF_R (Lemma 18) and CKBF (Lemma 23)
 ``greedy_blocks``  Greedy for large multiplicities (Section 6.4)
 ``allocate``       Any of those allocators by name, with the claims that check its lemma

@@ -16,6 +16,7 @@ from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.paper.rounding import Assignment, round_assignment
+from coflowcert.paper.shaving import shaved_point
 from coflowcert.paper.stretch import Deadlines
 from coflowcert.placement.konig import colour_blocks
 from coflowcert.placement.runs import cut, joined, makespan, shifted, summed
@@ -87,9 +88,12 @@ def _with_offset(
     )
     early = np.array([_in_prefix(allocator, value) for value in deadlines.values])
     ends = _block_ends(deadlines, allocator, offset, shift, early)
-    point = _cut_fluid(deadlines, ends - shift, early)
     capacity, violation = block_limits(allocator, ends)
-    if (whole := round_assignment(instance, point, deadlines.ticks, capacity, violation, clock)) is None:
+    if lending := bool(allocator.shave):
+        point, ticks = shaved_point(deadlines, ends, allocator.period), deadlines.ticks * allocator.period
+    else:
+        point, ticks = _cut_fluid(deadlines, ends - shift, early), deadlines.ticks
+    if (whole := round_assignment(instance, point, ticks, capacity, violation, clock, lending)) is None:
         return None
     windows, parts, now = np.zeros(len(capacity), dtype=np.int64), [], 0
     for index, runs in colour_blocks(instance, whole.flow, whole.block, whole.amount):
@@ -109,7 +113,8 @@ def _block_ends(
     must be a single step of the grid. So must an exact block.
     """
     instance, period = deadlines.instance, allocator.period
-    due = np.array([math.ceil(value) + shift for value in deadlines.values])
+    shave = allocator.shave
+    due = np.array([math.ceil(value - shave) + shift for value in deadlines.values])
     releases = instance.release[~early & (instance.release > 0)]
     points = np.concatenate([due[~early], releases])
     if not allocator.is_the_papers:

@@ -36,7 +36,9 @@ PORTFOLIOS: dict[tuple[str, bool], Portfolio] = {
         {"greedy": 749, "ckbf:6:1": 126} | {f"cbf:5:{offset}": 117 for offset in (0, 3, 4, 6, 7)}, 2485
     ),
     ("best-ratio", False): _portfolio(
-        {"cbf0:2:3": 3, "cbf0:2:4": 3, "cbf0:3:3": 5, "cbf0:3:4": 4, "ckbf0:3:1:4": 1, "ckbf0:3:1:5": 5}, 29
+        {"cbf0:3:3": 24, "cbf0:3:4": 24, "ckbf0:3:1:5": 24}
+        | {"sbf:4:5:2": 4, "sbf:4:6:2": 1, "sbf:4:6:3": 3, "sbf:4:7:3": 3, "sbf:4:7:4": 1, "sbf:4:8:4": 4},
+        120,
     ),
     ("best-ratio", True): _portfolio({"cbf0:2:3:1": 2, "ckbf0:2:1:2": 2, "cbf0:1:3:1": 1}, 8),
 }

@@ -1,10 +1,9 @@
 """The delay functions among which a mix is sought."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import product
 
-from coflowcert.kernel.delay import delay, repetition
+from coflowcert.kernel.theory.functions import allocator_function
 from coflowcert.model.allocator import Allocator
 from coflowcert.model.errors import InputError
 from coflowcert.theory.piecewise import OwnDelay, PiecewiseDelay, linear_delay, piecewise_delay
@@ -12,27 +11,19 @@ from coflowcert.theory.piecewise import OwnDelay, PiecewiseDelay, linear_delay, 
 FAMILIES = ("paper", "all")
 _PERIODS, _PREFIXES, _OFFSETS, _LEADS = range(1, 9), range(5), range(13), range(2)
 """The search space: τ, b, λ and κ. It reaches well past the values that the best mixes use."""
+_SHAVED_PERIOD = 4
+"""The τ of ``sbf`` that gains most. Each further τ brings its own breakpoints, and a far longer search."""
 
 
 class AllocatorDelay:
     """The delay function of one of our allocators."""
 
     def __init__(self, allocator: Allocator, releases: bool) -> None:
-        self.allocator, self.releases = allocator, releases
-        self.name = str(allocator)
+        self.allocator, self.name = allocator, str(allocator)
         self.member: dict[str, object] = {"allocator": self.name}
-        self.start, self.period = repetition(allocator)
-        self.breaks = {Fraction(0)}
-        self.per_release = delay(allocator, Fraction(2), 1, releases) - self.height(Fraction(2), 0)
-        far = Fraction(self.start + self.period)
-        self.slope = (self.height(far + self.period, 0) - self.height(far, 0)) / self.period
-
-    def height(self, x: Fraction, side: int) -> Fraction:
-        """f(x, 0), or its limit from one side. Between integers the function is a line."""
-        if side == 0 or x.denominator > 1:
-            return delay(self.allocator, x, 0, self.releases)
-        near, far = (delay(self.allocator, x + Fraction(side, parts), 0, self.releases) for parts in (4, 2))
-        return near - (far - near)
+        function = allocator_function(allocator, releases)
+        self.start, self.period, self.breaks = function.start, function.period, set(function.breaks)
+        self.per_release, self.slope, self.height = function.per_release, function.slope, function.at
 
 
 Candidate = AllocatorDelay | OwnDelay
@@ -63,3 +54,6 @@ def family_members(families: str, releases: bool) -> Iterator[str]:
         if offset and families == "all":
             for lead in _LEADS[: offset if releases else 1]:
                 yield str(Allocator("ckbf0" if prefix else "cbf0", period, prefix, offset, lead))
+    if families == "all" and not releases:
+        for lead, length in product(_PERIODS, range(1, _SHAVED_PERIOD + 1)):
+            yield str(Allocator("sbf", _SHAVED_PERIOD, 0, lead + length, lead))

@@ -4,6 +4,7 @@ The allocators' delays are written out again here, as formulas over a real x wit
 nothing of breakpoints or periods, and an error in the kernel's reasoning about them would show.
 """
 
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -45,8 +46,13 @@ def _a_failure(functions: Sequence[Candidate], mix: Mix, releases: bool) -> str:
 
 
 def _a_better_mix(functions: Sequence[Candidate], mix: Mix, releases: bool) -> str:
-    names = [f"w{column}" for column in range(len(functions))]
-    rows = [inequality(place, dict(enumerate(map(place.delay, functions)))) for place in mix.dual]
+    """A function that is nowhere below one that is kept cannot help, and would only slow Z3 down."""
+    kept: list[list[Fraction]] = []
+    for delays in sorted(([place.delay(f) for place in mix.dual] for f in functions), key=sum):
+        if not any(all(map(operator.le, other, delays)) for other in kept):
+            kept.append(delays)
+    names = [f"w{column}" for column in range(len(kept))]
+    rows = [inequality(place, {c: f[i] for c, f in enumerate(kept)}) for i, place in enumerate(mix.dual)]
     rows += [f"(= 1.0 {terms.combination((1, name) for name in names)})", "true" if releases else "(= b 0.0)"]
     return terms.script([*names, "a", "b"], [*rows, f"(< (+ a a b) {terms.number(mix.ratio)})"])
 
@@ -57,6 +63,8 @@ def _formula(function: Candidate, releases: bool) -> str:
     allocator = function.allocator
     if not allocator.uses_blocks:
         return "(+ r (* 2 x) (- 1))"
+    if allocator.shave:
+        return _shaved(allocator)
     small = 2 * allocator.prefix - 1 if releases and allocator.prefix else allocator.prefix
     blocks = _cbf(allocator, releases) if allocator.is_the_papers else _sharp(allocator, small, releases)
     return f"(ite (< x {allocator.prefix + 1}) {small}.0 (+ 0.0 {blocks}))"
@@ -82,6 +90,13 @@ def _sharp(allocator: Allocator, small: int, releases: bool) -> str:
     for begin, wait, slots in ((lead, first - 1, after_lead), (first, first + period - 1, steps)) * releases:
         latest = f"(later {latest} (ite (> up {begin}) (+ {wait} {slots}) 0))"
     return latest
+
+
+def _shaved(allocator: Allocator) -> str:
+    period, lead, first = allocator.period, allocator.lead, allocator.offset
+    rounded = f"(ite (<= (- x (- up 1)) {terms.number(allocator.shave)}) (- up 1) up)"
+    steps = f"(* {period + 2} (later 0 (div (- (+ rounded {period - 1}) {first}) {period})))"
+    return f"(let ((rounded {rounded})) (to_real (ite (<= rounded {lead}) {lead} (+ {first} 1 {steps}))))"
 
 
 def _own_formula(function: OwnDelay) -> str:

@@ -18,7 +18,7 @@ _PROBLEMS = (  # ids, allocators, whether with release dates, the families to se
     ("gap", "linear:2:1 cbf:5", True, None),
     ("paper-families", "", False, "paper"),
     ("paper-families-release", "", True, "paper"),
-    ("best", "", False, "all"),
+    ("best", " ".join(named_portfolio("best-ratio", False).mix), False, None),
     ("best-release best-gap", "", True, "all"),
 )
 
@@ -29,7 +29,7 @@ def ratio_rows(ids: Sequence[str]) -> Iterator[tuple[Claim, bool]]:
         if wanted := [name for name in names.split() if name in ids]:
             functions = candidates(allocators.split(), releases, search)
             mix = best_mix(functions, releases)
-            if search == "all":
+            if names.startswith("best"):
                 mix = _with_best_ratios_weights(mix, functions, releases)
             witness = constant_member(functions, mix, releases)
             confirmed = cross_check(functions, mix, releases)

@@ -15,14 +15,18 @@ from tests.theory.fluids import every_full_fluid, least_room
 
 SHAPES = ((2, 3, 2), (1, 4, 2), (1, 3, 3))
 """Ports on a side, blocks, and parts of a unit."""
+SHAVED_SHAPES = {1: ((2, 3, 2), (1, 5, 2)), 2: ((2, 3, 3), (1, 4, 3)), 4: ((1, 3, 5),)}
+"""By τ. A unit needs τ + 1 parts for ε to show, so only a small τ leaves room for more than one link."""
 
 
 def exhaustive():
     """Each allocator of the two best mixes on every small full fluid, rounded in exact arithmetic."""
     for releases in (False, True):
-        for name in named_portfolio("best-ratio", releases).mix:
+        small = [] if releases else ["sbf:1:2:1", "sbf:1:3:2", "sbf:2:2:1"]
+        for name in [*small, *named_portfolio("best-ratio", releases).mix]:
             allocator = Allocator.parse(name)
-            fluids = (fluid for shape in SHAPES for fluid in every_full_fluid(allocator, releases, *shape))
+            shapes = SHAVED_SHAPES[allocator.period] if allocator.shave else SHAPES
+            fluids = (fluid for shape in shapes for fluid in every_full_fluid(allocator, releases, *shape))
             with patch.object(rounding, "solve_lp", return_value=None):
                 rooms = [least_room(fluid, allocator) for fluid in fluids]
             print(f"{name:12} {len(rooms):6} fluids, least room {min(rooms)}", flush=True)

@@ -45,11 +45,17 @@ def saturated(seed, releases, ports, ticks):
 
 
 def every_full_fluid(allocator, releases, ports, blocks, ticks):
-    """Every way to fill all ports in the allocator's first blocks with units of ``ticks`` parts each."""
-    grid = sorted({0, allocator.lead, *range(allocator.offset, 99, allocator.period)})[: blocks + 1]
+    """Every way to fill all ports in the allocator's first blocks with units of ``ticks`` parts each.
+
+    The blocks of ``sbf`` reach beyond the grid. The last one does not here, so that whole units fill them.
+    """
+    grid = (
+        ticks * np.unique([0, allocator.lead, *range(allocator.offset, 99, allocator.period)])[: blocks + 1]
+    )
+    grid[1:-1] += int(allocator.shave * ticks)
     pairs = list(product(range(ports), repeat=2))
     kinds = list(product(pairs, combinations_with_replacement(range(blocks), ticks)))
-    room = np.tile(np.diff(grid) * ticks, (2, ports, 1))
+    room = np.tile(np.diff(grid), (2, ports, 1))
 
     def fillings(first):
         if not room.any():
@@ -66,10 +72,10 @@ def every_full_fluid(allocator, releases, ports, blocks, ticks):
     for filling in fillings(0):
         units = [(pair, []) for pair, _ in filling]
         src, dst = np.array([pair for pair, _ in filling]).T
-        for block, (begin, _) in enumerate(pairwise(grid)):
+        for block, (begin, _) in enumerate(pairwise(grid.tolist())):
             amount = np.array([spread.count(block) for _, spread in filling])
             for unit, start, length in zip(*colour(src, dst, amount), strict=True):
-                units[unit][1].extend(range(begin * ticks + start, begin * ticks + start + length))
+                units[unit][1].extend(range(begin + start, begin + start + length))
         yield deadlines_of(units, ticks, lambda: releases)
 
 

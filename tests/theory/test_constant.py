@@ -9,7 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coflowcert import InputError, check
+from coflowcert.paper.portfolios import PORTFOLIOS
 from coflowcert.theory import Piece, PiecewiseDelay, Repeat, constant, crosscheck, mixing, terms
+from coflowcert.theory.candidates import family_members
 from coflowcert.theory.constants import candidates
 
 
@@ -61,6 +63,16 @@ def test_search(cli, words, ratio):
     code, out, _ = cli("constant", "--search", *words.split(), "--json")
     assert (code, out["constant"], out["z3"]) == (0, ratio, "confirmed")
     assert sum(map(Fraction, out["mix"].values())) == 1
+
+
+def test_the_search_includes_the_allocators_of_best_ratio():
+    assert set(family_members("all", False)) >= set(PORTFOLIOS["best-ratio", False].mix)
+
+
+@pytest.mark.parametrize("name", ["sbf:4:7:3", "sbf:1:2:1"])
+@pytest.mark.parametrize("change", [Fraction(-1, 10**9), Fraction(1, 10**9)])
+def test_z3_notices_it_for_a_shaved_allocator_too(name, change):
+    test_z3_notices_a_constant_that_is_slightly_off(name, False, change)
 
 
 def test_a_users_step_function_gives_what_the_same_allocator_does():
@@ -118,7 +130,16 @@ def test_the_mix_holds_at_sampled_points_and_z3_agrees(parts, releases):
 
 
 @pytest.mark.parametrize(
-    "name", ["cbf:3:7", "cbf:5", "cbf1:4:1", "ckbf1:3:2:2", "cbf0:2:6", "cbf0:2:3:1", "ckbf0:5:3:4:3"]
+    "name",
+    [
+        "cbf:3:7",
+        "cbf:5",
+        "cbf1:4:1",
+        "ckbf1:3:2:2",
+        "cbf0:2:6",
+        "cbf0:2:3:1",
+        "ckbf0:5:3:4:3",
+    ],
 )
 @pytest.mark.parametrize("releases", [False, True])
 @pytest.mark.parametrize("change", [Fraction(-1, 10**9), Fraction(1, 10**9)])

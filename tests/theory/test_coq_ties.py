@@ -61,14 +61,19 @@ def test_the_asymptotic_theorem_states_the_rows_limit(rows):
 @pytest.mark.parametrize(("name", "releases"), [("best", False), ("best-release", True)])
 def test_coq_the_kernel_and_best_ratio_use_one_mix(rows, name, releases):
     proof, text = proof_behind(rows[name]["coq"])
-    mix = re.search(rf"mix_within {str(releases).lower()} (\w+)", proof)[1]
-    listed = re.search(rf"Definition {mix} : list entry := \[(.*?)\]", text)[1]
-    entries = [[int(number) for number in entry.split(",")] for entry in re.findall(r"\((.*?)\)", listed)]
-    whole = sum(share for share, *_ in entries)
-    in_coq = {
-        str(Allocator("ckbf0" if prefix else "cbf0", period, prefix, offset, lead)): Fraction(share, whole)
-        for share, period, prefix, offset, lead in entries
-    }
+
+    def entries(mix):
+        listed = re.search(rf"Definition {mix} : list \w+ := \[(.*?)\]", text)[1]
+        return [[int(number) for number in entry.split(",")] for entry in re.findall(r"\((.*?)\)", listed)]
+
+    if releases:
+        plain, shares = re.search(r"mix_within true (\w+)", proof)[1], {}
+    else:
+        period, plain, shaved = re.search(r"shaved_within (\d+) (\w+) (\w+)", proof).groups()
+        shares = {f"sbf:{period}:{offset}:{lead}": share for share, offset, lead in entries(shaved)}
+    for share, period, prefix, offset, lead in entries(plain):
+        shares[str(Allocator("ckbf0" if prefix else "cbf0", period, prefix, offset, lead))] = share
+    in_coq = {allocator: Fraction(share, sum(shares.values())) for allocator, share in shares.items()}
     run = PORTFOLIOS["best-ratio", releases]
     assert in_coq == rows[name]["mix"] == run.mix
     assert rows[name]["value"] == run.constant

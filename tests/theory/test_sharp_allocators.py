@@ -29,7 +29,12 @@ def test_the_delay_bound_holds_on_saturated_fluids_and_is_reached(releases):
     ("name", "releases", "ports"),
     [
         ("cbf0:1:3:1", True, 2),
-        *((name, r, 1) for r in (False, True) for name in PORTFOLIOS["best-ratio", r].mix),
+        *(
+            (name, r, 1)
+            for r in (False, True)
+            for name in PORTFOLIOS["best-ratio", r].mix
+            if "sbf" not in name
+        ),
     ],
 )
 def test_the_delay_bound_holds_on_every_small_full_fluid(name, releases, ports, monkeypatch):
@@ -46,7 +51,7 @@ def test_a_late_release_does_not_hold_up_a_long_block(name):
     assert {"block-violation", "cbf-delay"} <= {claim.name for claim in result.claims}
 
 
-@pytest.mark.parametrize(("release", "guarantee"), [(0, Fraction(58, 21)), (3, Fraction(16, 5))])
+@pytest.mark.parametrize(("release", "guarantee"), [(0, Fraction(30, 11)), (3, Fraction(16, 5))])
 def test_best_ratio_runs_the_best_mix(release, guarantee):
     for seed in range(4):
         instance = random_instance(seed, coflows=3, flows=2, size=2, release=release)

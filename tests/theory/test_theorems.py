@@ -20,7 +20,7 @@ EXPECTED = {
     "online": ("cited", "468/41"),
     "paper-families": ("proved", "3584/1061"),
     "paper-families-release": ("proved", "109/25"),
-    "best": ("proved", "58/21"),
+    "best": ("proved", "30/11"),
     "best-release": ("proved", "16/5"),
     "best-gap": ("proved", "16/5"),
     "asymptotic": ("proved", "2"),

@@ -32,6 +32,7 @@ _LEMMAS = {
     "ckbf1": "the +1 block bound",
     "cbf0": "the exact block bound",
     "ckbf0": "the exact block bound",
+    "sbf": "the shaved block bound",
 }
 
 

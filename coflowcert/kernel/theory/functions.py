@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from coflowcert.kernel.delay import delay, read_allocator, repetition
+from coflowcert.kernel.delay import breaks, delay, read_allocator, repetition
 from coflowcert.kernel.reader import Node
 from coflowcert.model.allocator import Allocator
 from coflowcert.model.numbers import written
@@ -53,17 +53,22 @@ class Function:
         return (self.value(x + self.period) - self.value(x)) / self.period
 
 
+def allocator_function(allocator: Allocator, releases: bool) -> Function:
+    one = Fraction(1)
+    return Function(
+        str(allocator),
+        allocator,
+        lambda x: delay(allocator, x, 0, releases),
+        delay(allocator, one, 1, releases) - delay(allocator, one, 0, releases),
+        *repetition(allocator),
+        breaks(allocator),
+    )
+
+
 def read_function(node: Node, releases: bool) -> Function:
     """One of our allocators by its name, or an assumed function: a line or a list of pieces."""
     if (named := node.optional("allocator")) is not None:
-        allocator, one = read_allocator(named, releases), Fraction(1)
-        return Function(
-            str(allocator),
-            allocator,
-            lambda x: delay(allocator, x, 0, releases),
-            delay(allocator, one, 1, releases) - delay(allocator, one, 0, releases),
-            *repetition(allocator),
-        )
+        return allocator_function(read_allocator(named, releases), releases)
     if (line := node.optional("linear")) is not None:
         slope, intercept = (number.rational(signed=True) for number in line.items(2))
         name, size = f"linear:{written(slope)}:{written(intercept)}", bits([slope, intercept])
@@ -92,5 +97,5 @@ def _read_pieces(node: Node) -> Function:
         return slope * x + intercept + periods * rise
 
     size = max(bits([x, x, *line, rise, per_release]) for (x, _), line in zip(begins, lines, strict=True))
-    breaks = tuple(sorted({x % 1 for x, _ in begins}))
-    return Function(f"own:{label}", None, value, per_release, start, period, breaks, 2 * size + 64)
+    parts = tuple(sorted({x % 1 for x, _ in begins}))
+    return Function(f"own:{label}", None, value, per_release, start, period, parts, 2 * size + 64)

@@ -57,6 +57,7 @@ def _best(says: _Sentence, releases: bool, paper_only: bool, claim: Node, meter:
         if f.allocator is None or (paper_only and not f.allocator.is_the_papers):
             claim.fail(f"{f.name} is not in {families}")
     pool = listed([f.name for f in found.functions])
+    pool = "them" if len(found.functions) == len(found.mix) > 1 else pool
     statement = f"{says(found)}; no mix of {pool} proves less, and no other allocator was compared"
     return Row("proved", found.value, statement, tuple(found.lemmas), found.steps, found.mix)
 

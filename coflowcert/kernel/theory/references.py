@@ -59,7 +59,7 @@ COQ_THEOREMS = {
     "ckbf": CoqTheorem("ratio_497_146", Fraction(497, 146)),
     "gap": CoqTheorem("gap_109_28", Fraction(109, 28), "a corollary of 16/5, not by the paper's route"),
     "paper-families-release": CoqTheorem("ratio_release_109_25", Fraction(109, 25)),
-    "best": CoqTheorem("ratio_58_21", Fraction(58, 21)),
+    "best": CoqTheorem("ratio_30_11", Fraction(30, 11)),
     "best-release": CoqTheorem("ratio_release_16_5", Fraction(16, 5)),
     "best-gap": CoqTheorem("ratio_release_16_5", Fraction(16, 5)),
     "asymptotic": CoqTheorem(

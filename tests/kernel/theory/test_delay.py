@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coflowcert import InputError
-from coflowcert.kernel.delay import delay, repetition
+from coflowcert.kernel.delay import breaks, delay, repetition
 from coflowcert.model.allocator import Allocator
 
 names = st.one_of(
@@ -19,6 +19,7 @@ names = st.one_of(
     st.builds("ckbf:{}:{}:{}".format, st.integers(2, 9), st.integers(1, 15), st.integers(0, 25)),
     st.builds("cbf1:{}:{}".format, st.integers(1, 9), st.integers(0, 25)),
     st.builds("ckbf1:{}:{}:{}".format, st.integers(1, 9), st.integers(1, 15), st.integers(0, 25)),
+    st.builds("sbf:{}:{}:{}".format, st.integers(4, 9), st.integers(7, 8), st.integers(4, 6)),
     st.builds("cbf0:{}:{}".format, st.integers(1, 9), st.integers(1, 25)),
     st.builds(
         "ckbf0:{}:{}:{}:{}".format,
@@ -43,8 +44,10 @@ def test_every_function_is_piecewise_affine_and_repeats(name, releases):
 
     rise, per_release = f(start + 1 + period) - f(start + 1), f(1, 1) - f(1)
     tiny = Fraction(1, 10**9)
-    for n in range(1, start + 2 * period + 2):
-        low, middle, high = n + tiny, n + Fraction(2, 7), n + 1 - tiny
+    for n, after in pairwise(
+        k + part for k in range(1, start + 2 * period + 3) for part in breaks(allocator)
+    ):
+        low, middle, high = n + tiny, n + (after - n) * Fraction(2, 7), after - tiny
         assert (f(middle) - f(low)) * (high - low) == (f(high) - f(low)) * (middle - low)
         for x in (n, low, high):
             assert f(x, 5) == f(x) + 5 * per_release
@@ -98,6 +101,10 @@ def test_the_papers_ckbf_has_no_bound_with_release_dates():
         "cbf0:2:3:3",
         "ckbf0:2:0:3",
         "cbf0:2:4:1:1",
+        "sbf:4:5",
+        "sbf:4:4:0",
+        "sbf:4:3:3",
+        "sbf:4:7:2",
     ],
 )
 def test_bad_names(name):
