@@ -2,6 +2,9 @@
 
 =================  ==================================================================================
 ``deadline_lp``    LP D (Section 6.2), and LP D′ on geometric intervals for large multiplicities (6.4)
+``grids``          The ever finer intervals on which that LP is solved
+``generation``     Solving it at any size, by generating rows, windows and groups of flows
+``pricing``        Its dual: each coflow's best reply to prices, and the bound that they prove
 ``stretch``        Lemma 5: Σ w·C ≤ 2·OPT − Σ w, with a feasible point of LP I or LP R
 ``greedy``         Lemmas 6 and 17: Greedy and Greedy_R end a coflow by r + 2C − 1
 ``rounding``       Lemmas 9 to 11: a block overflows by at most 2; and our bounds of 1 and 0
