@@ -106,14 +106,17 @@ def _reaching(times: FloatArray | IntArray, done: FloatArray, theta: FloatArray)
     return times[k] - (times[k] - times[k - 1]) * (done[k] - theta) / (done[k] - done[k - 1])
 
 
-def stretch(instance: Instance, progress: Progress, theta: float) -> Deadlines:
+def stretch(instance: Instance, progress: Progress, theta: float, coarse: bool = False) -> Deadlines:
     """Slow the schedule down by θ, stop each coflow once it is whole, and cut at deadlines and releases.
 
-    Cuts count intervals and not slots, so floats tell them apart however late they are.
+    Cuts count intervals and not slots, so floats tell them apart however late they are. If ``coarse``,
+    each deadline moves up to the end of its interval, and the point has a block for each interval only.
     """
     begin = np.array([curve.knots[0] for curve in progress.curves], dtype=np.float64)
     due = np.concatenate([_reaching(c.knots, _slowest(c), np.array([theta])) for c in progress.curves])
     due = np.maximum(due, np.nextafter(begin, np.inf))
+    if coarse:
+        due = np.ceil(due)
     cuts = np.union1d(due, np.searchsorted(progress.times, instance.release, side="right") - 1)
     longest = int(instance.release.max()) + int(instance.size.sum())
     ticks = next(ticks for ticks in _TICKS if ticks * longest < _LAST_TICK)
@@ -124,8 +127,8 @@ def stretch(instance: Instance, progress: Progress, theta: float) -> Deadlines:
         done = np.minimum(1, _sent_by(curve, cuts[first:stop]) / theta)
         done[:, -1] = 1
         flows = np.arange(instance.first_flow[j], instance.first_flow[j + 1])
-        parts = _amounts(instance, flows, progress.group[flows], done, ticks)
-        entries += [(flow, first + step, amount) for flow, step, amount in parts]
+        amounts = _amounts(instance, flows, progress.group[flows], done, ticks)
+        entries += [(flow, first + step, amount) for flow, step, amount in amounts]
     return _packed(instance, ticks, *(np.concatenate(column) for column in zip(*entries, strict=True)))
 
 

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coflowcert.bounds.best import plain_bound
+from coflowcert.bounds.best import best_bound, plain_bound
 from coflowcert.bounds.primal_dual import primal_dual_order
 from coflowcert.certificate.document import Bound
 from coflowcert.fluid import proportional
@@ -37,6 +37,8 @@ QUICK_CELLS = 8_000
 """An LP of this many flows × intervals is as quick as a stand-in, so it goes first."""
 WANTED_CELLS = 100_000
 """So does one of this many, if the user chose its ε."""
+FINE_CELLS = 50_000
+"""Cutting at every deadline can give a point flows × coflows entries. Past this, fewer cuts go first."""
 
 _EPSILON = Fraction(1, 4)
 """Of the first interval LP."""
@@ -69,7 +71,7 @@ class Ladder:
     ) -> None:
         self._instance, self._clock, self._epsilon, self._seed = instance, clock, epsilon, seed
         self._order = primal_dual_order(instance)
-        self._bounds = [known or plain_bound(instance, self._order, clock.share(_BOUND_SHARE))[0]]
+        self._bounds = [known or self._first_bound(clock.share(_BOUND_SHARE))]
         """And after it, the best that an LP's prices have proved."""
         self._best: Plan | None = None
 
@@ -96,6 +98,12 @@ class Ladder:
                 return replace(self._plan(None), limit=str(limit), as_asked=False)
             return self._plan(str(limit))
         return self._plan(None)
+
+    def _first_bound(self, clock: Clock) -> Bound:
+        """Late releases close the inequality on any bound, but the ratio since release needs a good one."""
+        if self._instance.has_releases:
+            return best_bound(self._instance, self._first_fit, clock, use_up=False)
+        return plain_bound(self._instance, self._order, clock)[0]
 
     def _plan(self, limit: str | None) -> Plan:
         if self._best is None:
@@ -143,22 +151,26 @@ class Ladder:
         if (solved := solve_deadline_lp(instance, grid.times, completion, epsilon, clock)) is None:
             raise _StoppedError(f"the deadline LP was not solved, as {why_unsolved(clock)}")
         source = grid.name + (f" to within {math.ceil(1000 * solved.gap) / 10}%" if solved.gap else "")
+        coarse = instance.flow_count * instance.coflow_count > FINE_CELLS
         try:
             own = priced_bound(instance, grid.times, solved.prices)
         except LimitError:
-            if self._offer_stretched(source, solved.progress):
+            if self._offer_stretched(source, solved.progress, coarse):
                 raise
             return Fraction(0)
         self._bounds[1:] = [max([*self._bounds[1:], own], key=lambda bound: bound.value)]
-        return self._offer_stretched(source, solved.progress)
+        return self._offer_stretched(source, solved.progress, coarse)
 
-    def _offer_stretched(self, source: str, progress: Progress) -> Fraction:
+    def _offer_stretched(self, source: str, progress: Progress, coarse: bool = False) -> Fraction:
         """A random θ has density 2θ. It meets the inequality only on average, so it may be drawn again."""
         if self._seed is not None:
             for theta in np.sqrt(1 - np.random.default_rng(self._seed).random(_DRAWS)).tolist():
-                if not self._offer(source, stretch(self._instance, progress, theta)):
+                if not self._offer(source, stretch(self._instance, progress, theta, coarse)):
                     return Fraction(0)
-        return self._offer(source, stretch(self._instance, progress, best_theta(self._instance, progress)))
+        theta = best_theta(self._instance, progress)
+        if coarse and not self._offer(source, stretch(self._instance, progress, theta, coarse)):
+            return Fraction(0)
+        return self._offer(source, stretch(self._instance, progress, theta))
 
     def _offer(self, source: str, deadlines: Deadlines) -> Fraction:
         """Keep these deadlines if they are the best so far, and return the shortfall of the best."""

@@ -84,7 +84,15 @@ def test_any_progress_and_any_theta_give_an_exact_point(seed):
     curves = [Curve(np.arange(5), table) for table in done]
     nonsense = Progress(np.array([0.0, 1, 2, 7, 8]), curves, generator.integers(0, 3, instance.flow_count))
     for progress in (nonsense, proportional_progress(instance, generator.permutation(6))):
-        assert weighted_sum(stretch(instance, progress, generator.uniform(0.01, 1))) > 0
+        assert weighted_sum(stretch(instance, progress, generator.uniform(0.01, 1), seed > 5)) > 0
+
+
+def test_coarse_deadlines_share_their_intervals_end():
+    instance = make([(0, 0, 4)], [(0, 0, 4)])
+    curves = [Curve(np.arange(3), np.array([[0, share, 1]])) for share in (1, 0.5)]
+    progress = Progress(np.array([0.0, 6, 8]), curves, np.array([0, 0]))
+    assert stretch(instance, progress, 0.5).values == (6, 8)
+    assert stretch(instance, progress, 0.5, coarse=True).values == (8, 8)
 
 
 def test_batches_let_different_bottlenecks_overlap():

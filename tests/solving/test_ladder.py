@@ -54,6 +54,7 @@ def test_padding_does_not_switch_the_lp_off(shape):
     ("module", "threshold"),
     [
         (ladder, "QUICK_CELLS"),
+        (ladder, "FINE_CELLS"),
         (generation, "SEPARATE_CELLS"),
         (generation, "_PATIENT_ENTRIES"),
         (proportional, "MOST_COFLOWS"),
