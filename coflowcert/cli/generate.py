@@ -22,7 +22,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     ):
         parser.add_argument(option, type=int, metavar="N", help=f"{job} (depends on the family)")
     parser.add_argument("--max-weight", type=int, default=1, metavar="N", help="weights are 1 to N (1)")
-    parser.add_argument("--max-release", type=int, default=0, metavar="N", help="releases are 0 to N (0)")
+    parser.add_argument("--max-release", type=int, metavar="N", help="releases are 0 to N (0)")
+    parser.add_argument(
+        "--load", metavar="Q", help="instead, releases keep the ports this busy (0.7 for stream)"
+    )
     parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same bytes (0)")
 
 
@@ -30,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     require_writable([arguments.output])
     if arguments.json and arguments.output is None:
         raise InputError("--json needs -o FILE, as the instance would share standard output with it")
-    options = ("coflows", "ports", "max_size", "max_weight", "max_release", "seed")
+    options = ("coflows", "ports", "max_size", "max_weight", "max_release", "load", "seed")
     instance = generate(arguments.family, **{option: getattr(arguments, option) for option in options})
     named_csv = (arguments.output or "").lower().removesuffix(".gz").endswith(".csv")
     format = arguments.to or ("csv" if named_csv else "json")

@@ -12,8 +12,12 @@ from coflowcert.model.errors import InputError, LimitError
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.names import shown
+from coflowcert.model.numbers import Number, exact_number
 
 _MOST_PORTS = _MOST_COFLOWS = 10**6
+_STEPS = 2**32
+_WIDTH_SHAPE, _SIZE_SHAPE = Fraction(8, 5), Fraction(13, 10)
+"""Of a stream's Pareto laws. Below 2, a few large coflows hold much of the work, as in real traces."""
 
 
 class _Dice:
@@ -28,6 +32,16 @@ class _Dice:
     def one(self, low: int, high: int) -> int:
         return int(self.many(low, high, 1)[0])
 
+    def pareto(self, least: int, shape: Fraction, most: int) -> int:
+        """A draw that is at least x with the chance (least ÷ x)^shape, rounded down, and at most ``most``."""
+        power, root, draw = shape.numerator, shape.denominator, self.one(1, _STEPS)
+        low, high = least, least * _STEPS
+        limit = least**power * _STEPS**root // draw**root
+        while low < high:
+            middle = min(2 * low, (low + high + 1) // 2)
+            low, high = (middle, high) if middle**power <= limit else (low, middle - 1)
+        return min(low, most)
+
     def shuffled(self, count: int) -> IntArray:
         return np.argsort(self._bits.random_raw(count), kind="stable")
 
@@ -35,10 +49,10 @@ class _Dice:
         """``size`` distinct numbers below ``among``, in order."""
         if 4 * size > among:
             return np.sort(self.shuffled(among)[:size])
-        chosen = np.zeros(0, dtype=np.int64)
+        chosen: set[int] = set()
         while len(chosen) < size:
-            chosen = np.union1d(chosen, self.many(0, among - 1, size - len(chosen)))
-        return chosen
+            chosen.update(self.many(0, among - 1, size - len(chosen)).tolist())
+        return np.array(sorted(chosen))
 
 
 def _uniform(dice: _Dice, ports: int, largest: int, quantile: Fraction) -> Flows:
@@ -72,12 +86,19 @@ def _shuffle(dice: _Dice, ports: int, largest: int, quantile: Fraction) -> Flows
     return mappers, reducers[:, None], size[:, None]
 
 
+def _stream(dice: _Dice, ports: int, largest: int, quantile: Fraction) -> Flows:
+    """Small shuffles. Their mappers, their reducers and the one size of their flows are heavy-tailed."""
+    mappers, reducers = (dice.subset(dice.pareto(1, _WIDTH_SHAPE, ports), ports) for _ in range(2))
+    return mappers, reducers[:, None], np.array([dice.pareto(2, _SIZE_SHAPE, largest)])
+
+
 @dataclass(frozen=True)
 class _Family:
     draw: Callable[[_Dice, int, int, Fraction], Flows]
     coflows: int
     ports: int
     max_size: int
+    load: Fraction | None = None
 
 
 FAMILIES = {
@@ -85,6 +106,7 @@ FAMILIES = {
     "shuffle": _Family(_shuffle, 526, 150, 1000),
     "incast": _Family(_incast, 50, 30, 10),
     "open-shop": _Family(_open_shop, 50, 5, 100),
+    "stream": _Family(_stream, 2000, 50, 300, Fraction(7, 10)),
 }
 
 
@@ -95,14 +117,17 @@ def generate(
     ports: int | None = None,
     max_size: int | None = None,
     max_weight: int = 1,
-    max_release: int = 0,
+    max_release: int | None = None,
+    load: Number | None = None,
     seed: int = 0,
 ) -> Instance:
-    """A random instance of ``uniform``, ``shuffle``, ``incast`` or ``open-shop``.
+    """A random instance of ``uniform``, ``shuffle``, ``incast``, ``open-shop`` or ``stream``.
 
     There are ``ports`` senders and as many receivers. None stands for the family's own default. Weights
-    and releases are uniform up to their maximum, and do not affect the flows. The same arguments give
-    the same instance on every machine.
+    and releases are uniform up to their maximum, and do not affect the flows. ``load`` sets the last
+    release so that the ports have work for that share of the time, which makes the arrivals a Poisson
+    process. Without it or ``max_release``, a ``stream`` has a load of 0.7, and the others no releases. The
+    same arguments give the same instance on every machine.
 
     Raises
     ------
@@ -117,7 +142,12 @@ def generate(
     largest = _in_range("max-size", kind.max_size if max_size is None else max_size, 1)
     seed = _in_range("seed", seed, 0, 2**64 - 1)
     weights = _Dice(seed, 1).many(1, _in_range("max-weight", max_weight, 1), count)
-    release = np.sort(_Dice(seed, 2).many(0, _in_range("max-release", max_release, 0), count))
+    if load is not None and max_release is not None:
+        raise InputError("load and max-release both set the last release: give one of them")
+    last = _in_range("max-release", 0 if max_release is None else max_release, 0)
+    busy = exact_number(load, "load") if load is not None else kind.load if max_release is None else None
+    if busy is not None and busy <= 0:
+        raise InputError("load must be positive")
 
     dice, flows, total = _Dice(seed, 0), [], 0
     for rank in dice.shuffled(count).tolist():
@@ -125,6 +155,9 @@ def generate(
         if (total := total + np.broadcast(*flows[-1]).size) > limits.FLOWS:
             raise LimitError(f"the instance would have more than {limits.FLOWS} flows")
     coflow, src, dst, size = spread(flows)
+    if busy is not None and (last := sum(size.tolist()) // (busy * ports)) > limits.HORIZON:
+        raise LimitError("at this load the last release would be above 10^18")
+    release = np.sort(_Dice(seed, 2).many(0, last, count))
     names, fractions = range(ports), list(map(Fraction, weights.tolist()))
     return Draft(range(count), release.tolist(), names, names, coflow, src, dst, size, fractions).instance()
 

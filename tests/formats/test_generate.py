@@ -17,7 +17,22 @@ def test_a_seed_gives_the_same_bytes_for_ever(cli):
     assert hashlib.sha256("".join(texts).encode()).hexdigest()[:16] == "d80bfdb4d9ce5faf"
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+def test_a_stream_is_heavy_tailed_and_keeps_its_load():
+    stream = generate("stream")
+    coflows = stream.coflows()
+    mappers = [len({u for u, _, _ in coflow.flows}) for coflow in coflows]
+    sizes = [size for coflow in coflows for size in {size for _, _, size in coflow.flows}]
+    assert len(sizes) == len(coflows) == 2000
+    assert mappers.count(1) / 2000 == pytest.approx(1 - 2**-1.6, abs=0.03)
+    assert sizes.count(2) / 2000 == pytest.approx(1 - 1.5**-1.3, abs=0.03)
+    assert (min(sizes), max(sizes), max(mappers)) == (2, 300, 50)
+    assert stream.size.sum() / 50 / stream.release.max() == pytest.approx(0.7, rel=0.01)
+    slow = generate("incast", coflows=500, load="0.1")
+    assert slow.size.sum() / 30 / slow.release.max() == pytest.approx(0.1, rel=0.02)
+    assert not generate("stream", coflows=9, max_release=0).has_releases
+
+
+@pytest.mark.parametrize("family", [*FAMILIES, "stream"])
 @pytest.mark.parametrize(("ports", "size"), [(1, 1), (2, 5), (40, 10**12)])
 def test_the_arguments_are_honoured(family, ports, size):
     instance = generate(family, coflows=25, ports=ports, max_size=size, max_weight=3, max_release=9)
@@ -47,6 +62,9 @@ def test_each_family_has_its_shape():
         ("uniform", {"coflows": 0}, "coflows must be"),
         ("uniform", {"ports": 2.5}, "ports must be"),
         ("uniform", {"seed": -1}, "seed must be"),
+        ("stream", {"load": 0}, "load must be positive"),
+        ("stream", {"load": 1, "max_release": 5}, "give one of them"),
+        ("uniform", {"load": "1e-30"}, "above 10"),
         ("shuffle", {"ports": 100_000}, "more than 50000000 flows"),
         ("open-shop", {"max_size": 10**18}, "sum of all sizes"),
     ],
