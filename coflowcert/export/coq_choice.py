@@ -1,16 +1,19 @@
 """Which of a certificate's bounds goes to Coq: the highest that Coq can check in reasonable time."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from coflowcert.certificate.document import Bound, bound_from, load_bound
-from coflowcert.export.coq_witnesses import RULES, Claim, rule_of, tree_moments
+from coflowcert.export.coq_witnesses import RULES, Claim, cover_rows, rule_of, tree_moments
 from coflowcert.model import limits
 from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import written
 
 _BOUNDS = ("lower-bound", "tree-bound")
+
+_PRODUCT = 20
+"""Coq's integers are lists of bits, so a product of a multiplier and a load costs this many look-ups."""
 
 
 def choose_bound(instance: Instance, claims: Sequence[Claim]) -> tuple[Bound, list[str]]:
@@ -19,7 +22,7 @@ def choose_bound(instance: Instance, claims: Sequence[Claim]) -> tuple[Bound, li
     for claim in claims:
         if claim["name"] in _BOUNDS:
             value = Fraction(claim["value"])
-            usable = next(_usable(instance, claim, value), None)
+            usable = _usable(instance, claim, value)
             if usable is not None and usable.value > best.value:
                 best = usable
             what = "order rule's search" if usable is not None else f"{rule_of(claim)} rule"
@@ -32,15 +35,16 @@ def choose_bound(instance: Instance, claims: Sequence[Claim]) -> tuple[Bound, li
     return best, left_out
 
 
-def _usable(instance: Instance, claim: Claim, value: Fraction) -> Iterator[Bound]:
+def _usable(instance: Instance, claim: Claim, value: Fraction) -> Bound | None:
     """The claim itself, or else what it proves without its search."""
     if rule_of(claim) in RULES and _steps(instance, claim) <= limits.COQ_STEPS:
-        yield Bound(value, dict(claim))
-    elif "search" in claim:
+        return Bound(value, dict(claim))
+    if "search" in claim:
         plain = {name: member for name, member in claim.items() if name not in ("search", "value")}
         if _steps(instance, plain) <= limits.COQ_STEPS:
             found = bound_from(instance, plain)
-            yield Bound(min(value, found.value), found.claim)
+            return Bound(min(value, found.value), found.claim)
+    return None
 
 
 def _steps(instance: Instance, claim: Claim) -> int:
@@ -48,14 +52,19 @@ def _steps(instance: Instance, claim: Claim) -> int:
     count = instance.coflow_count
     match rule_of(claim):
         case "order" | "smith":
-            steps = count * (count + len(claim["port"]))
+            steps = count * (count + _PRODUCT * len(claim["port"]))
             if search := claim.get("search"):
                 chosen, rows = len(search["coflows"]), len(search["port"])
                 sets = min(2**chosen, search["width"] * chosen)
-                steps += chosen * (sets * (rows + 2 * chosen) + rows * count)
+                steps += chosen * (sets * (_PRODUCT * rows + 2 * chosen) + _PRODUCT * rows * count)
             return int(steps)
         case "prices":
             return 2 * instance.flow_count * len(claim["times"]) + len(claim["port"])
+        case "cover":
+            covers = list(cover_rows(instance, claim))
+            ramps = Counter(j for row in covers for j in row.coflows)
+            queues = count * len({row.port for row in covers}) + sum(max(row.places) for row in covers)
+            return queues + _PRODUCT * sum(own * own for own in ramps.values())
         case "tree-bound":
             ordered = len(claim["ordered"])
             table = (len(tree_moments(instance, claim["ordered"])) + ordered) * ordered // 2 << ordered

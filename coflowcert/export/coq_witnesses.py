@@ -1,10 +1,10 @@
 """A certificate's bounds as witnesses for ``certificates/coq/Check.v``. Coq trusts none of this."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from coflowcert.exact.weights import common_unit
 from coflowcert.export.coq_terms import Script, key, rational
@@ -46,21 +46,11 @@ class Witnesses:
         return unit, f"Prices {self._segments(claim['times'], prices)}"
 
     def _cover(self, claim: Claim) -> tuple[Fraction, str]:
-        """The kernel lines a port's coflows up by release, and the checker by index."""
-        loads, release = loads_of(self._instance), self._instance.release.tolist()
-        users: dict[int, list[int]] = defaultdict(list)
-        for port, j in zip(loads.port.tolist(), loads.coflow.tolist(), strict=True):
-            users[port].append(j)
-        queues = {v: sorted(range(len(js)), key=lambda k: release[js[k]]) for v, js in users.items()}
-        covers, words = defaultdict(list), iter(claim["members"])
-        columns = (claim[name] for name in ("port", "first", "words", "time", "multiplier"))
-        for v, first, count, time, mu in zip(*columns, strict=True):
-            bits = [word >> k & 1 for word in islice(words, count) for k in range(WORD_BITS)]
-            places = [queues[v][first + k] for k, bit in enumerate(bits) if bit]
-            if places and mu:
-                since, skipped = release[users[v][queues[v][first]]], min(places)
-                subset = sum(1 << place - skipped for place in [*places, max(places) + 1])
-                covers[v].append(f"Cover {since} {time} {mu} {skipped} {subset:#x}")
+        covers = defaultdict(list)
+        for row in cover_rows(self._instance, claim):
+            skipped, stop = min(row.places), max(row.places) + 1
+            subset = sum(1 << place - skipped for place in [*row.places, stop])
+            covers[row.port].append(f"Cover {row.since} {row.until} {row.multiplier} {skipped} {subset:#x}")
         rows = (f"Queue {self._port(v)} {self._script.listed(own)}" for v, own in covers.items())
         return Fraction(claim["unit"]), f"Covers {self._script.listed(rows)}"
 
@@ -124,6 +114,34 @@ RULES: dict[str, Callable[[Witnesses, Claim], tuple[Fraction, str]]] = {
 
 def rule_of(claim: Claim) -> str:
     return str(claim["rule"] if "rule" in claim else claim["name"])
+
+
+class CoverRow(NamedTuple):
+    port: int
+    since: int
+    until: int
+    multiplier: int
+    coflows: list[int]
+    places: list[int]
+    """Among the port's coflows in order of index, as Coq counts them. The kernel's order is by release."""
+
+
+def cover_rows(instance: Instance, claim: Claim) -> Iterator[CoverRow]:
+    """Those that add something to the bound."""
+    loads, release = loads_of(instance), instance.release.tolist()
+    queues: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+    for port, j in zip(loads.port.tolist(), loads.coflow.tolist(), strict=True):
+        queues[port].append((release[j], j, len(queues[port])))
+    for queue in queues.values():
+        queue.sort()
+    words = iter(claim["members"])
+    columns = (claim[name] for name in ("port", "first", "words", "time", "multiplier"))
+    for port, first, count, time, multiplier in zip(*columns, strict=True):
+        bits = [word >> k & 1 for word in islice(words, count) for k in range(WORD_BITS)]
+        members = [queues[port][first + k] for k, bit in enumerate(bits) if bit]
+        if members and multiplier:
+            coflows, places = [j for _, j, _ in members], [place for _, _, place in members]
+            yield CoverRow(port, queues[port][first][0], time, multiplier, coflows, places)
 
 
 def tree_moments(instance: Instance, ordered: Sequence[int]) -> list[tuple[int, int]]:

@@ -205,7 +205,7 @@ def test_a_bound_that_is_too_dear_is_left_out_with_a_warning(monkeypatch, caplog
 
 
 def test_a_search_that_is_too_dear_leaves_the_plain_rule(monkeypatch):
-    monkeypatch.setattr(limits, "COQ_STEPS", 6 * 12)
+    monkeypatch.setattr(limits, "COQ_STEPS", 1000)
     result = useful_bounds("search", 1)[0]
     text = to_coq(result)
     assert "The order rule's search, which" in text
