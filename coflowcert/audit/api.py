@@ -1,6 +1,5 @@
 """``audit``."""
 
-import os
 from typing import Any
 
 from coflowcert.audit.costs import Questions
@@ -8,13 +7,10 @@ from coflowcert.audit.judging import judge, verdict_on
 from coflowcert.audit.options import Options
 from coflowcert.audit.submissions import Submission
 from coflowcert.certificate.result import Result
-from coflowcert.formats.frames import instance_from_frame
-from coflowcert.formats.given import InstanceLike, as_instance
+from coflowcert.formats.given import InstanceLike, as_instance, shared_with_results
 from coflowcert.formats.headers import Choices, ColumnOption, IgnoreOption
-from coflowcert.formats.instances import read_instance
 from coflowcert.jit.compiled import working_on
 from coflowcert.model.clock import Clock
-from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import Number
 
 _WITNESS_SHARE = 0.7
@@ -62,8 +58,8 @@ def audit(
         If the result cannot be read, if its times or its order are for other coflows than the instance's,
         or if an option does not apply to it.
     """
-    instance = _instance(instance, encoding, {"column": column, "ignore_column": ignore_column}, reading)
-    choices = Choices.of(column, ignore_column)
+    shared = shared_with_results(instance, encoding=encoding, column=column, ignore_column=ignore_column)
+    instance, choices = as_instance(instance, **shared, **reading), Choices.of(column, ignore_column)
     questions, clock = Questions.of(max_ratio, claimed_cost, since_release), Clock(time_limit)
     options = Options(result_is, first_slot, tolerance, reported_starts, partial, encoding, choices)
     with working_on(instance.flow_count):
@@ -72,15 +68,3 @@ def audit(
     if judgement.released:
         questions.note_both_ratios(checked.ratio, checked.ratio_since_release, "the result's")
     return checked
-
-
-def _instance(
-    given: InstanceLike, encoding: str | None, columns: dict[str, Any], reading: dict[str, Any]
-) -> Instance:
-    if isinstance(given, str | os.PathLike):
-        return read_instance(given, encoding=encoding, **columns, **reading)
-    if not isinstance(given, Instance) and hasattr(given, "itertuples"):
-        return instance_from_frame(given, **columns, **reading)
-    if reading:
-        raise TypeError(f"audit() got {min(reading)!r}, which is no keyword beside an Instance")
-    return as_instance(given)

@@ -72,11 +72,11 @@ def reference_to(judgement: Judgement, questions: Questions, clock: Clock) -> Re
     if not judgement.fluid:
         return reference_for(judgement.instance, clock, judgement.schedule)
     from coflowcert.audit.fluid_bound import fluid_bound
-    from coflowcert.search.auto import search
+    from coflowcert.search.auto import good_schedule
 
     terms, share = judgement.terms, clock if questions.max_ratio is None else clock.share(0.5)
     bound = fluid_bound(judgement, judgement.cost, share)  # type: ignore[arg-type]
     if judgement.within(questions, bound.value):
         return Reference(bound.value, [bound.claim])
-    ours = search(terms, clock).schedule
+    ours = good_schedule(terms, clock)
     return Reference(bound.value, [bound.claim], ours, ours.cost(terms) / judgement.scale)

@@ -34,7 +34,7 @@ def check_submitted_runs(claim: Node, facts: Facts) -> Finding:
     flow = runs["flow"].integers(0, instance.flow_count - 1)
     start = runs["start"].integers(0, limits.LAST_SLOT, len(flow))
     length = runs["length"].integers(1, limits.HORIZON, len(flow))
-    strays = [[name.name() for name in stray.items(3)] for stray in claim["strays"].items()]
+    strays = claim["strays"].name_rows(3)
     completion = np.zeros(instance.coflow_count, dtype=np.int64)
     np.maximum.at(completion, instance.coflow[flow], start + length - 1)
     cost = facts.demand.weighted(completion.tolist())

@@ -3,6 +3,7 @@
 With a tolerance, the finding says by how much the pieces, as printed, miss being valid.
 """
 
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -61,7 +62,8 @@ def measure_rates(claim: Node, facts: Facts) -> Rates:
 
 
 def _read_pieces(claim: Node, facts: Facts) -> Pieces:
-    times, rates = ([node.rational() for node in claim[key].items()] for key in ("times", "rates"))
+    times, rates = claim["times"].rationals(), claim["rates"].rationals()
+    claim["times"].require(all(map(operator.lt, times, times[1:])), "must be strictly increasing")
     tolerance, node = claim["tolerance"].rational(), claim["pieces"]
     flow = node["flow"].integers(0, facts.instance.flow_count - 1)
     start, end = (node[key].integers(0, len(times) - 1, len(flow)) for key in ("start", "end"))
@@ -76,7 +78,6 @@ def _read_pieces(claim: Node, facts: Facts) -> Pieces:
     facts.meter.spend_fractions(2 * count, bound.bit_length())
     scaled = np.array([number.numerator * (unit // number.denominator) for number in numbers], dtype=object)
     ticks, shares = scaled[: len(times)], scaled[len(times) : -1]
-    claim["times"].require((ticks[1:] > ticks[:-1]).all(), "must be strictly increasing")
     claim["rates"].require((shares > 0).all(), "must be positive")
     node.require((start < end).all(), "a piece must end after it starts")
     return Pieces(flow, start, end, shares[rate], ticks, scaled[-1], unit)
@@ -84,7 +85,7 @@ def _read_pieces(claim: Node, facts: Facts) -> Pieces:
 
 def _stray(claim: Node, instance: Instance) -> Iterator[Miss]:
     if (stray := claim.optional("stray")) is not None:
-        statement, where = no_such_flow(stray, instance, *(name.name() for name in stray.items(3)))
+        statement, where = no_such_flow(stray, instance, *stray.names(3))
         yield Miss("unknown-flow", Fraction(0), 1, statement, np.zeros(0, dtype=np.int64), where)
 
 

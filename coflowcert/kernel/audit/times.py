@@ -32,7 +32,7 @@ class Reported:
 
 def check_completion_times(claim: Node, facts: Facts) -> Finding:
     count = facts.instance.coflow_count
-    times, slack = ([node.rational() for node in claim[key].items(count)] for key in ("times", "slack"))
+    times, slack = claim["times"].rationals(count), claim["slack"].rationals(count)
     if (denominator := common_denominator(times + slack, limits.WEIGHT_DIGITS)) is None:
         raise LimitError(f"the times need more than {limits.WEIGHT_DIGITS} digits for one denominator")
     bits = 2 * denominator.bit_length() + (max(times + slack) // 1).bit_length() + facts.demand.bits
