@@ -33,7 +33,7 @@ def test_a_correct_solver_leaves_nothing(tmp_path):
 
 def test_a_flaky_solver_does_not_upset_the_hunt(tmp_path):
     calls = str(tmp_path / "calls")
-    flaky = script(f"open({calls!r}, 'a').write('x')\nif os.path.getsize({calls!r}) == 2: sys.exit(1)")
+    flaky = script(f"open({calls!r}, 'a').write('x')\nif os.path.getsize({calls!r}) == 1: sys.exit(1)")
     assert hunt(flaky, tmp_path, examples=5).cases[0].kind == "crash"
 
 
