@@ -88,7 +88,7 @@ def optimum_claims(instance: Instance, clock: Clock) -> tuple[list[Claim], Fract
             tree = Tree(
                 instance, schedule, clock.share(0.8) if can_model(instance) and not settled else clock
             )
-            tree.grow()
+            tree.grow(bound)
             if settled and tree.schedule is not schedule:
                 raise RuntimeError("Z3 called a schedule optimal, and the search then found a cheaper one")
             schedule = tree.schedule

@@ -24,7 +24,6 @@ from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray, total
 from coflowcert.model.loads import loads_of
-from coflowcert.model.numbers import readable
 from coflowcert.model.schedule import Schedule
 
 log = logging.getLogger(__name__)
@@ -96,10 +95,17 @@ class Tree:
     def _least(self) -> int:
         return min(self._open[0][0], self._best) if self._open else self._best
 
-    def grow(self) -> None:
-        """Search until the bound meets the schedule's cost, the time is up, or the proof grows too large."""
+    def grow(self, known: Fraction = Fraction(0)) -> None:
+        """Search until the bound meets the schedule's cost, the time is up, or the proof grows too large.
+
+        ``known`` is a bound from elsewhere, for the reports of progress.
+        """
+        instance, reported = self._instance, -1
+        released = sum(w * r for w, r in zip(instance.weights, instance.release.tolist(), strict=True))
         while self._least < self._best and not self._clock.expired and self._advance(self._open[0][2]):
-            pass
+            if reported < (found := len(self._conflicts.found)):
+                cost, bound, reported = self._best * self._unit, max(known, self.bound), found
+                log.info("%d conflicts", found, extra={"cost": cost - released, "bound": bound - released})
 
     def _advance(self, node: _Node) -> bool:
         orders = self._orders
@@ -156,8 +162,6 @@ class Tree:
     def _examine(self, times: IntArray) -> bool:
         """Find a schedule that keeps ``times``, or a conflict that rules them out."""
         instance, due = self._instance, {j: int(times[j]) for j in self._weighted}
-        if (found := len(self._conflicts.found)) % 50 == 0:
-            log.info("%d conflicts so far; the bound is %s", found, readable(self.bound))
         outcome = decide(instance, [due.get(j) for j in range(instance.coflow_count)], self._clock)
         if isinstance(outcome, Schedule):
             self.schedule, self._best = outcome, int(outcome.cost(instance) / self._unit)
