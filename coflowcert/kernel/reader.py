@@ -150,7 +150,8 @@ class Node:
     def integer(self, low: int = 0, high: int = INT64_MAX) -> int:
         if type(self._value) is not int:
             self.fail("expected an integer")
-        self.require(low <= self._value <= high, f"expected an integer from {low} to {high}")
+        if not low <= self._value <= high:
+            self.fail(f"expected an integer from {low} to {high}")
         return self._value
 
     def name(self) -> Name:
@@ -174,6 +175,13 @@ class Node:
             Node(int(result[culprit]), f"{self.path}[{culprit}]").integer(low, high)
         return result
 
+    def few_integers(self, high: int = INT64_MAX, length: int | None = None) -> list[int]:
+        """:meth:`integers` from 0, as a list. For a handful, numpy would take ten times as long."""
+        values = self._list(length)
+        if isinstance(values, list) and all(type(value) is int and 0 <= value <= high for value in values):
+            return cast("list[int]", values.copy())
+        return cast("list[int]", self.integers(0, high, length).tolist())
+
     def increasing(self, low: int = 1, high: int = INT64_MAX) -> IntArray:
         """A strictly increasing list of integers."""
         values = self.integers(low, high)
@@ -182,11 +190,10 @@ class Node:
 
     def finish(self) -> None:
         """Reject any member, at any depth, that no rule has read."""
-        if isinstance(self._value, dict) and (
-            unread := [key for key in self._value if key not in self._members]
-        ):
-            self.fail(f"unknown member {shown(unread[0])}")
-        for child in (*self._members.values(), *(self._items or ())):
+        if isinstance(self._value, dict) and len(self._members) < len(self._value):
+            unread = next(key for key in self._value if key not in self._members)
+            self.fail(f"unknown member {shown(unread)}")
+        for child in self._items or self._members.values():
             child.finish()
 
     def _converted(self, values: list[object]) -> IntArray:
@@ -201,7 +208,8 @@ class Node:
     def _list(self, length: int | None) -> list[object] | IntArray:
         if not isinstance(self._value, list | np.ndarray):
             self.fail("expected a list")
-        self.require(length in (None, len(self._value)), f"expected {length} entries, not {len(self._value)}")
+        if length not in (None, len(self._value)):
+            self.fail(f"expected {length} entries, not {len(self._value)}")
         return self._value
 
 

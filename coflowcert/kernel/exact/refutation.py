@@ -89,9 +89,9 @@ class Refutation:
     def _require_closed(
         self, leaf: Node, windows: list[Window], least: dict[Place, int], most: dict[Place, int]
     ) -> None:
-        port = leaf["port"].integers(0, self._instance.port_count - 1).tolist()
-        block = leaf["block"].integers(0, len(self._edges) - 2, len(port)).tolist()
-        price = leaf["price"].integers(length=len(port)).tolist()
+        port = leaf["port"].few_integers(self._instance.port_count - 1)
+        block = leaf["block"].few_integers(len(self._edges) - 2, len(port))
+        price = leaf["price"].few_integers(length=len(port))
         prices = {(v, k): y for v, k, y in zip(port, block, price, strict=True)}
         leaf.require(len(prices) == len(port), "a price is given twice")
         worth = sum(y * (self._edges[k + 1] - self._edges[k]) for (_, k), y in prices.items())
