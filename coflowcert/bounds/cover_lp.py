@@ -8,21 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coflowcert.bounds.cover_ramps import chances_on, finishes_of, ramps_of
-from coflowcert.bounds.cover_rows import Finishes, Probes, Rows, violated_rows
+from coflowcert.bounds.cover_finishes import Finishes, chances_on, finishes_of
+from coflowcert.bounds.cover_ramps import Rows, ramps_of
+from coflowcert.bounds.cover_rows import Probes, violated_rows
 from coflowcert.bounds.cover_steps import descend, dual_value
 from coflowcert.bounds.queues import Queues
+from coflowcert.kernel.cover import MEMBERS_PER_LOAD
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 
-_MOST_MEMBERS = 12_000_000
-"""Of all rows together. The kernel then needs about 1 GB."""
+_MOST_MEMBERS = 4_000_000
+"""Of all rows together. The kernel then needs about two seconds, and up to 800 MB."""
+_NEW_SHARE = 0.25
+"""Of the members. So much room is made for new rows in each round, if need be by dropping useful ones."""
 _DEPTH = 48
 """Entries that a probe of average importance may always read. It may read k times as many once in k times."""
-_MOST_READ = 30_000_000
-"""``_DEPTH`` × the probes of a round. It keeps a round short on the largest instances."""
 _DICE = 4093
 """Random numbers in a round's circle. A prime, so that no stride meets the same few again and again."""
 _FIRST_PRICE = 0.1
@@ -60,14 +62,18 @@ class CoverLP:
         none = np.zeros(0, np.int64)
         self._rows, self._price = Rows(none, none, np.zeros(0), np.zeros(1, np.int64), none), np.zeros(0)
         self.best = Duals(0.0, self._rows, self._price)
+        self._room = min(_MOST_MEMBERS, MEMBERS_PER_LOAD * len(loads.load))
+        self._depth = float(_DEPTH)
         self.work = 0
         """In steps of one ramp or piece."""
 
     def renew_rows(self, least_violation: float, probes_each: int) -> None:
         """Add rows from ``probes_each`` probes for each entry, and drop those with no price."""
-        probes, old = self._probes(probes_each), self._rows
-        room = min(_MOST_MEMBERS - len(old.member), int(probes.depth.sum()))
-        new = violated_rows(self._queues, self._weight, self._finishes, probes, least_violation, room)
+        probes, kept = self._probes(probes_each), self._worth_keeping()
+        old, room = chosen_rows(self._rows, kept), int(_NEW_SHARE * self._room)
+        new, made = violated_rows(self._queues, self._weight, self._finishes, probes, least_violation, room)
+        filled = len(new.member) / room * len(probes.owner) / (made + 1)
+        self._depth = min(_DEPTH, self._depth / max(filled, 1 / 2))
         rows = Rows(
             np.append(old.time, new.time),
             np.append(old.deficit, new.deficit),
@@ -75,10 +81,17 @@ class CoverLP:
             np.append(old.first, old.first[-1] + new.first[1:]),
             np.append(old.member, new.member),
         )
-        price = np.append(self._price, np.zeros(len(new.time)))
-        kept = _distinct(rows, np.flatnonzero((price > 0) | (np.arange(len(price)) >= len(old.time))))
+        price = np.append(self._price[kept], np.zeros(len(new.time)))
+        kept = _distinct(rows)
         self._rows, self._price = chosen_rows(rows, kept), price[kept]
-        self.work += _ROUND_STEPS * (_ROUND_STEPS * len(probes.owner) + len(rows.member))
+        self.work += _ROUND_STEPS * (_ROUND_STEPS * made + len(rows.member))
+
+    def _worth_keeping(self) -> IntArray:
+        """The rows with a price. If they are too many, those with the most of it for each member."""
+        priced = np.flatnonzero(self._price)
+        sizes = np.diff(self._rows.first)[priced]
+        order = np.argsort(-self._price[priced] / self._rows.scale[priced] / sizes, kind="stable")
+        return np.sort(priced[order[np.cumsum(sizes[order]) <= (1 - _NEW_SHARE) * self._room]])
 
     def improve(self, steps: int) -> None:
         """Value the present prices, and then take ``steps`` from them."""
@@ -97,12 +110,14 @@ class CoverLP:
     def _probes(self, each: int) -> Probes:
         """Random times at which a coflow may or may not be finished. Costly coflows may look further back."""
         queues, finishes, uniform = self._queues, self._finishes, self._generator.random
-        owner = np.repeat(self._by_coflow, each)
+        # A round that runs out of room must not always miss the same coflows.
+        shift = np.searchsorted(queues.coflow[self._by_coflow], self._generator.integers(len(self._weight)))
+        owner = np.repeat(np.roll(self._by_coflow, -shift), each)
         coflow = queues.coflow[owner]
         early = np.maximum(finishes.soonest[coflow] - queues.load[owner] // 2, queues.release[owner] + 1)
         time = early + (uniform(len(owner)) * (finishes.latest[coflow] + 1 - early)).astype(np.int64)
         cost = (self._weight * (finishes.latest - self._release))[coflow]
-        usual = min(_DEPTH, _MOST_READ / len(owner)) * (1 + cost / cost.mean()) / 2
+        usual = self._depth * (1 + cost / cost.mean()) / 2
         depth = np.minimum(usual / (1 - uniform(len(owner))), len(queues.coflow)).astype(np.int64)
         return Probes(owner, time, depth, uniform(_DICE))
 
@@ -114,9 +129,8 @@ def chosen_rows(rows: Rows, kept: IntArray) -> Rows:
     return Rows(rows.time[kept], rows.deficit[kept], rows.scale[kept], first, member)
 
 
-def _distinct(rows: Rows, among: IntArray) -> IntArray:
+def _distinct(rows: Rows) -> IntArray:
     """Sorted by time, and without the later of two rows that agree in all but their inner members."""
-    first, end = rows.first[among], rows.first[among + 1]
-    keys = np.stack([end - first, rows.member[first], rows.deficit[among], rows.time[among]])
-    order = np.lexsort(keys)
-    return among[order[np.diff(keys[:, order], prepend=-1).any(axis=0)]]
+    keys = np.stack([np.diff(rows.first), rows.member[rows.first[:-1]], rows.deficit, rows.time])
+    order: IntArray = np.lexsort(keys)
+    return order[np.diff(keys[:, order], prepend=-1).any(axis=0)]

@@ -1,20 +1,28 @@
-"""The cover LP's rows, turned round: for each coflow, its ramps on a time line of its own."""
+"""The cover LP's rows, and the same turned round: for each coflow, its ramps on a time line of its own."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from coflowcert.bounds.cover_rows import Finishes, Rows, overrun_at
 from coflowcert.bounds.queues import Queues
-from coflowcert.jit.compiled import compiled
+from coflowcert.bounds.shell_sort import shell_sort
+from coflowcert.jit.compiled import in_place
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.integers import IntArray
 
 _TEMPTING = 0.7
 """A far ramp is kept if the ramps up to it pay this share of the wait. Below 1, as multipliers will rise."""
-_NEVER, _SURELY = 1e-4, 0.999
-"""Chances that count as 0 and as 1 when rows are sought."""
+
+
+class Rows(NamedTuple):
+    time: IntArray
+    deficit: IntArray
+    scale: FloatArray
+    """The weight of the members that will have to give way: a first guess at the size of the multiplier."""
+    first: IntArray
+    member: IntArray
+    """Row c has the entries ``member[first[c] : first[c + 1]]`` of the queues, in ascending order."""
 
 
 class Ramps(NamedTuple):
@@ -42,19 +50,19 @@ def ramps_of(
     Most members of a row have finished long before it, and are left out. ``rows`` is sorted by time.
     """
     counts, need = np.zeros(len(weight) + 1, np.int64), rows.deficit.astype(np.float64)
-    horizon = horizon.copy()
-    _count(queues, weight, earliest, horizon, rows, price, counts, need)
+    horizon, offered, beyond = horizon.copy(), np.zeros(len(weight)), np.zeros(len(weight), np.int64)
+    _count(queues, weight, earliest, horizon, rows, price, counts, need, offered, beyond)
     first = np.cumsum(counts)
     row, start, end = (np.zeros(first[-1], np.uint32) for _ in range(3))
     corner = np.zeros(2 * first[-1] + len(weight), np.int64)
     ramps = Ramps(first, row, start, end, np.zeros_like(first), corner, need)
     starts, ends = np.zeros(first[-1], np.int64), np.zeros(first[-1], np.int64)
     _deal(queues, earliest, horizon, rows, first[:-1].copy(), row, starts, ends)
-    _place_corners(earliest, starts, ends, ramps)
+    _place_corners(earliest, starts, ends, np.empty_like(ends), ramps)
     return ramps._replace(corner=corner[: ramps.first_corner[-1]])
 
 
-@compiled
+@in_place
 def _count(
     queues: Queues,
     weight: FloatArray,
@@ -64,9 +72,10 @@ def _count(
     price: FloatArray,
     counts: IntArray,
     need: FloatArray,
+    offered: FloatArray,
+    beyond: IntArray,
 ) -> None:
     """Extend the horizons as far as ramps tempt, count the ramps within them, and lower ``need``."""
-    offered, beyond = np.zeros(len(weight)), np.zeros(len(weight), np.int64)
     for row in range(len(rows.time)):
         time = rows.time[row]
         for k in range(rows.first[row], rows.first[row + 1]):
@@ -81,7 +90,7 @@ def _count(
                     counts[j + 1], beyond[j] = counts[j + 1] + beyond[j], 0
 
 
-@compiled
+@in_place
 def _deal(
     queues: Queues,
     earliest: IntArray,
@@ -101,57 +110,22 @@ def _deal(
                 place[j] += 1
 
 
-@compiled
-def _place_corners(earliest: IntArray, starts: IntArray, ends: IntArray, ramps: Ramps) -> None:
+@in_place
+def _place_corners(
+    earliest: IntArray, starts: IntArray, ends: IntArray, order: IntArray, ramps: Ramps
+) -> None:
     """Merge each coflow's starts, which are sorted, with its ends."""
     corner = ramps.corner
     for j in range(len(earliest)):
         low, high, origin = ramps.first[j], ramps.first[j + 1], ramps.first_corner[j]
         corner[origin], last, started = earliest[j], origin, low
-        for k in np.argsort(ends[low:high], kind="mergesort"):
-            while started < high and starts[started] <= ends[low + k]:
+        shell_sort(order, ends, low, high)
+        for place in range(low, high):
+            k = order[place]
+            while started < high and starts[started] <= ends[k]:
                 last += starts[started] > corner[last]
                 corner[last], ramps.start[started] = starts[started], last - origin
                 started += 1
-            last += ends[low + k] > corner[last]
-            corner[last], ramps.end[low + k] = ends[low + k], last - origin
+            last += ends[k] > corner[last]
+            corner[last], ramps.end[k] = ends[k], last - origin
         ramps.first_corner[j + 1] = last + 1
-
-
-@compiled
-def chances_on(ramps: Ramps, finishes: Finishes, chance: FloatArray) -> None:
-    """For each piece, the mean chance that its coflow is unfinished."""
-    for j in range(len(ramps.first) - 1):
-        overrun = finishes.overrun[finishes.first[j]]
-        for piece in range(ramps.first_corner[j], ramps.first_corner[j + 1] - 1):
-            later = overrun_at(finishes, j, ramps.corner[piece + 1])
-            chance[piece] = (overrun - later) / (ramps.corner[piece + 1] - ramps.corner[piece])
-            overrun = later
-
-
-def finishes_of(ramps: Ramps, chance: FloatArray) -> Finishes:
-    """The inverse of :func:`chances_on`, with no more corners than it needs."""
-    count, corners = len(ramps.first) - 1, len(ramps.corner)
-    first, time, soonest, latest = (np.zeros(size, np.int64) for size in (count + 1, corners, count, count))
-    finishes = Finishes(first, time, np.zeros(corners), soonest, latest)
-    _join_pieces(ramps, chance, finishes)
-    return finishes
-
-
-@compiled
-def _join_pieces(ramps: Ramps, chance: FloatArray, finishes: Finishes) -> None:
-    first, time, overrun, soonest, latest = finishes
-    for j in range(len(soonest)):
-        last, origin = first[j], ramps.first_corner[j]
-        time[last] = soonest[j] = ramps.corner[origin]
-        for piece in range(origin, ramps.first_corner[j + 1] - 1):
-            if chance[piece] < _NEVER:
-                break
-            if piece == origin or chance[piece] != chance[piece - 1]:
-                overrun[last], last = chance[piece], last + 1
-            time[last] = ramps.corner[piece + 1]
-            if chance[piece] > _SURELY:
-                soonest[j] = time[last]
-        for k in range(last - 1, first[j] - 1, -1):
-            overrun[k] = overrun[k + 1] + overrun[k] * (time[k + 1] - time[k])
-        first[j + 1], latest[j] = last + 1, time[last]

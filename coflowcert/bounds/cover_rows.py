@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coflowcert.bounds.cover_finishes import Finishes, overrun_at
+from coflowcert.bounds.cover_ramps import Rows
 from coflowcert.bounds.queues import Queues
-from coflowcert.jit.compiled import compiled
+from coflowcert.bounds.shell_sort import shell_sort
+from coflowcert.jit.compiled import in_place
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.integers import IntArray
 
@@ -18,27 +21,14 @@ _SETS_TRIED = 8
 """Capped sets in one probe, beside the set of all. Later ones are hardly capped any more."""
 _SHUFFLE = 0.5
 """Noise in the ranking of the partly finished, so that probes of one window find different sets."""
+_RANKS = 2**20
+"""Steps between a finished coflow's rank and an untouched one's."""
 _CROWD = 15
 """A window with more partly finished coflows is probed only so often: each of them probes it too."""
 _FORESIGHT = 3
 """An uncapped row takes in coflows that run on for this many times their age. Else they slip in front."""
 _OWNER_SHARE = 0.1
 """In a row's length, for the owner, which will move even if it is now finished."""
-
-
-class Finishes(NamedTuple):
-    """When each coflow finishes, as a distribution.
-
-    Coflow j has the corners ``first[j] … first[j + 1] − 1``, from its earliest end on. ``overrun`` is the
-    expected time by which it ends after a corner's ``time``, and is linear in between.
-    """
-
-    first: IntArray
-    time: IntArray
-    overrun: FloatArray
-    soonest: IntArray
-    latest: IntArray
-    """The ends of each distribution."""
 
 
 class Probes(NamedTuple):
@@ -51,16 +41,6 @@ class Probes(NamedTuple):
     """Uniform random numbers, read in a circle."""
 
 
-class Rows(NamedTuple):
-    time: IntArray
-    deficit: IntArray
-    scale: FloatArray
-    """The weight of the members that will have to give way: a first guess at the size of the multiplier."""
-    first: IntArray
-    member: IntArray
-    """Row c has the entries ``member[first[c] : first[c + 1]]`` of the queues, in ascending order."""
-
-
 class _Partial(NamedTuple):
     """Room for the partly finished entries of one window."""
 
@@ -68,76 +48,66 @@ class _Partial(NamedTuple):
     overrun: FloatArray
     left: FloatArray
     """The most of its load that can be left at t."""
-    rank: FloatArray
-
-
-@compiled
-def overrun_at(finishes: Finishes, coflow: int, time: int) -> float:
-    low, high = finishes.first[coflow], finishes.first[coflow + 1] - 1
-    times, overrun = finishes.time, finishes.overrun
-    if time >= times[high]:
-        return 0.0
-    if time <= times[low]:
-        return float(overrun[low] + (times[low] - time))
-    while high - low > 1:
-        middle = (low + high) // 2
-        if times[middle] <= time:
-            low = middle
-        else:
-            high = middle
-    slope = (overrun[low] - overrun[high]) / (times[high] - times[low])
-    return float(overrun[high] + slope * (times[high] - time))
+    rank: IntArray
+    order: IntArray
+    chosen: IntArray
+    """1 for the entries of the queues that are in the best set."""
 
 
 def violated_rows(
     queues: Queues, weight: FloatArray, finishes: Finishes, probes: Probes, least: float, room: int
-) -> Rows:
-    """Rows that are violated by the share ``least`` of a ramp, with at most ``room`` members in all."""
+) -> tuple[Rows, int]:
+    """Rows violated by the share ``least`` of a ramp, and how many probes there was ``room`` for."""
     count, longest = len(weight), int((queues.period_end - queues.period_first).max())
-    time, deficit, first, member = (np.zeros(size, np.int64) for size in (count, count, count + 1, room))
-    rows = Rows(time, deficit, np.zeros(count), first, member)
-    partial = _Partial(np.zeros(longest, np.int64), np.zeros(longest), np.zeros(longest), np.zeros(longest))
-    found = _probe_all(queues, weight, finishes, probes, least, partial, rows)
-    return Rows(time[:found], deficit[:found], rows.scale[:found], first[: found + 1], member[: first[found]])
+    time, deficit, first = (np.zeros(size, np.int64) for size in (count, count, count + 1))
+    rows = Rows(time, deficit, np.zeros(count), first, np.empty(room + longest, np.int64))
+    entry, rank, order = (np.zeros(longest, np.int64) for _ in range(3))
+    partial = _Partial(entry, np.zeros(longest), np.zeros(longest), rank, order, np.zeros_like(queues.load))
+    found, made = _probe_all(queues, weight, finishes, probes, least, room, partial, rows)
+    member = rows.member[: first[found]]
+    return Rows(time[:found], deficit[:found], rows.scale[:found], first[: found + 1], member), made
 
 
-@compiled
+@in_place
 def _probe_all(
     queues: Queues,
     weight: FloatArray,
     finishes: Finishes,
     probes: Probes,
     least: float,
+    room: int,
     partial: _Partial,
     rows: Rows,
-) -> int:
-    """Fill ``rows`` with each coflow's most promising row, and count them."""
-    coflow, dice, found, best = queues.coflow, probes.dice, 0, 0.0
-    chosen = np.zeros(len(coflow), np.bool_)
+) -> tuple[int, int]:
+    """Fill ``rows`` with each coflow's most promising row. Count them, and the probes."""
+    coflow, dice, found, best = queues.coflow, probes.dice, np.int64(0), 0.0
     for probe in range(len(probes.owner)):
         owner, time = probes.owner[probe], probes.time[probe]
         begin, end, count, deficit = _window(queues, finishes, owner, time, probes.depth[probe], partial)
-        fits = begin < end and rows.first[found] + end - begin <= len(rows.member)
-        if fits and dice[probe % len(dice)] * count < _CROWD:
+        if begin < end and dice[probe % len(dice)] * count < _CROWD:
             for k in range(count):
                 entry, die = partial.entry[k], dice[(7 * probe + k + 1) % len(dice)]
                 leads = entry == owner and die < 1 / 2
-                partial.rank[k] = -1.0 if leads else partial.left[k] / queues.load[entry] + _SHUFFLE * die
-            order = np.argsort(partial.rank[:count], kind="mergesort")
+                rank = partial.left[k] / queues.load[entry] + _SHUFFLE * die
+                partial.rank[k] = -1 if leads else int(_RANKS * rank)
+            shell_sort(partial.order, partial.rank, np.int64(0), count)
+            order = partial.order[:count]
             promise, size, scale, open_cap = _best_set(
                 queues, weight, finishes, owner, time, deficit, least, partial, order
             )
             if promise > best:
                 best, rows.scale[found] = promise, scale
                 for k in range(size):
-                    chosen[partial.entry[order[k]]] = True
-                _write(queues, finishes, begin, end, time, open_cap, chosen, rows, found)
+                    partial.chosen[partial.entry[order[k]]] = 1
+                _write(queues, finishes, begin, end, time, open_cap, partial.chosen, rows, found)
         if best > 0 and (probe + 1 == len(probes.owner) or coflow[probes.owner[probe + 1]] != coflow[owner]):
+            if rows.first[found + 1] > room:
+                return found, probe
             found, best = found + 1, 0.0
-    return found
+    return found, len(probes.owner)
 
 
-@compiled
+@in_place
 def _window(
     queues: Queues, finishes: Finishes, owner: int, time: int, depth: int, partial: _Partial
 ) -> tuple[int, int, int, int]:
@@ -171,7 +141,7 @@ def _window(
     return window
 
 
-@compiled
+@in_place
 def _best_set(
     queues: Queues,
     weight: FloatArray,
@@ -208,7 +178,7 @@ def _best_set(
     return best
 
 
-@compiled
+@in_place
 def _write(
     queues: Queues,
     finishes: Finishes,
@@ -216,7 +186,7 @@ def _write(
     end: int,
     time: int,
     open_cap: int,
-    chosen: np.typing.NDArray[np.bool_],
+    chosen: IntArray,
     rows: Rows,
     row: int,
 ) -> None:
@@ -226,7 +196,7 @@ def _write(
         j, load = queues.coflow[entry], queues.load[entry]
         near = finishes.soonest[j] - time - load < _FORESIGHT * (time - queues.release[entry])
         if chosen[entry] or finishes.latest[j] <= time or (load <= open_cap and near):
-            rows.member[size], chosen[entry] = entry, False
+            rows.member[size], chosen[entry] = entry, 0
             size, total = size + 1, total + load
     rows.time[row], rows.first[row + 1] = time, size
     rows.deficit[row] = total - (time - queues.release[rows.member[rows.first[row]]])

@@ -20,11 +20,16 @@ import numpy as np
 
 from coflowcert.kernel.facts import Facts
 from coflowcert.kernel.reader import Node
+from coflowcert.kernel.work import require_within
 from coflowcert.model import limits
 from coflowcert.model.integers import ExactArray, IntArray, group_sums, magnitude, total, widened
 
 WORD_BITS = 32
-_STEPS_PER_MEMBER, _WORDS_PER_MEMBER = 300, 8
+MEMBERS_PER_LOAD, _FREE_MEMBERS = 128, 2**16
+"""The sets may have so many members for each positive L[j,v], and so many more."""
+_STEPS_PER_MEMBER, _WORDS_PER_MEMBER = 300, 25
+_WIDE_STEPS_PER_MEMBER, _WIDE_WORDS_PER_MEMBER = 12, 3
+"""Of these, the steps and words that involve a multiplier, and so may pass int64."""
 
 
 def cover_bound(claim: Node, facts: Facts) -> Fraction:
@@ -43,8 +48,8 @@ def cover_bound(claim: Node, facts: Facts) -> Fraction:
     weight = [min(weight // unit, steepest) for weight in instance.weights]
     latest = magnitude(time) + magnitude(load) + magnitude(demand.earliest)
     largest = steepest + total(multiplier.astype(object) * loads) + max(weight) * latest
-    facts.meter.table(_WORDS_PER_MEMBER * len(row), largest)
-    facts.meter.spend(_STEPS_PER_MEMBER * len(row), largest)
+    facts.meter.table(_WIDE_WORDS_PER_MEMBER * len(row), largest)
+    facts.meter.spend(_WIDE_STEPS_PER_MEMBER * len(row), largest)
 
     multiplier, deficit = widened(multiplier, largest), np.maximum(0, loads - (time - begin))
     start = time[row] - demand.earliest[coflow]
@@ -69,11 +74,12 @@ def _read_sets(claim: Node, facts: Facts) -> tuple[IntArray, IntArray, IntArray,
     claim["first"].require((first < beyond).all(), "a row begins after the last coflow of its port")
     words = claim["words"].integers(1, length=len(port))
     members = claim["members"].integers(0, 2**WORD_BITS - 1, total(words))
-    facts.meter.spend(_STEPS_PER_MEMBER * (len(loads) + len(members)))
-    bits = np.unpackbits(members.astype("<u4").view(np.uint8), bitorder="little")
-    facts.meter.table(_WORDS_PER_MEMBER * int(np.count_nonzero(bits)))
+    count = total(np.bitwise_count(members).astype(np.int64))
+    require_within(count, _FREE_MEMBERS + MEMBERS_PER_LOAD * len(loads), "members of the cover rule's sets")
+    facts.meter.table(_WORDS_PER_MEMBER * count + WORD_BITS // 8 * len(members))
+    facts.meter.spend(_STEPS_PER_MEMBER * (len(loads) + len(members) + count))
 
-    bit = np.flatnonzero(bits)
+    bit = np.flatnonzero(np.unpackbits(members.astype("<u4").view(np.uint8), bitorder="little"))
     row = np.repeat(np.arange(len(port)), words)[bit // WORD_BITS]
     place = (first - WORD_BITS * (np.cumsum(words) - words))[row] + bit
     claim["members"].require((place < beyond[row]).all(), "a bit is past the last coflow of its port")

@@ -33,15 +33,16 @@ class _Prices:
         price = claim["price"].integers(length=len(port))
         self.edges = np.concatenate([[0], times])
         self._largest = 2 * magnitude(price) * max(total(instance.size), int(self.edges[-1]))
-        priced = np.unique(port)
+        priced = np.intersect1d(port, np.concatenate([instance.src, instance.dst]))
         facts.meter.table((len(priced) + 1) * len(self.edges), self._largest)
         facts.meter.spend(6 * instance.flow_count * len(self.edges), self._largest)
         facts.meter.spend(200 * PYTHON_STEP * instance.coflow_count)
-        row = np.full(instance.port_count, len(priced))  # the ports with no price share the last row
+        row = np.full(instance.port_count, len(priced))  # ports with no price or no flow share the last row
         row[priced] = np.arange(len(priced))
         self._src, self._dst = row[instance.src], row[instance.dst]
         self._table = widened(np.zeros((len(priced) + 1, len(self.edges)), dtype=np.int64), self._largest)
         self._table[row[port], segment] = widened(price, self._largest)
+        self._table[-1] = 0
         claim.require(len(np.unique(port * len(self.edges) + segment)) == len(port), "a price is given twice")
         self.revenue = total(widened(price, self._largest) * np.diff(self.edges)[segment])
 
