@@ -27,7 +27,7 @@ _DEPTH = 48
 """Entries that a probe of average importance may always read. It may read k times as many once in k times."""
 _DICE = 4093
 """Random numbers in a round's circle. A prime, so that no stride meets the same few again and again."""
-_FIRST_PRICE = 0.1
+_FIRST_PRICE = 0.3
 """A row's step is as if its price were higher by this share of its scale. So a new row's price can start."""
 _LEEWAY = 0.2
 """A coflow may end later in a round by its bottleneck, and by this share of its delay."""
