@@ -1,135 +1,120 @@
-"""Lower bounds by the cover rule: how long to work on its LP, and the witness for its duals."""
+"""Lower bounds by the cover rule: how long to work on its LP."""
 
 import logging
 from fractions import Fraction
-from math import gcd, lcm
 
-import numpy as np
-
-from coflowcert.bounds.cover_lp import CoverLP, chosen_rows
+from coflowcert.bounds.cover_lp import CoverLP
+from coflowcert.bounds.cover_witness import cover_witness
+from coflowcert.bounds.goal import Goal, grain_of
 from coflowcert.bounds.queues import queues_of
-from coflowcert.certificate.document import Bound, bound_from
-from coflowcert.kernel.cover import WORD_BITS
-from coflowcert.model.clock import Clock
-from coflowcert.model.instance import Instance
+from coflowcert.certificate.document import Bound
+from coflowcert.model.clock import Clock, now
+from coflowcert.model.errors import LimitError
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 
 log = logging.getLogger(__name__)
 
-_STEPS = 20
-"""In a round. New rows gain more than further steps on the old ones would."""
+_STEPS, _LATE_STEPS = 16, 30
+"""In a round of the default run, where new rows gain more than further steps would, and after it."""
+_PROBES, _LATE_PROBES = 2, 4
+"""For each entry of the queues in a round. Later, violated rows are rare."""
+_VIOLATION, _LATE_VIOLATION = 0.01, 0.002
+"""The least share of a ramp by which a new row is violated."""
 _SETTLING_ROUNDS = 2
 """With no new rows, at the end: the prices of the last rows are still in motion."""
-_LEAST_ROUNDS, _MOST_ROUNDS, _WORK = 16, 150, 500_000_000
-"""The default effort. The work takes some five seconds; the least rounds are for huge instances."""
-_VIOLATION, _FINE_VIOLATION = 0.01, 0.002
-"""The least share of a ramp by which a new row is violated, in the default effort and after it."""
-_FINE_PROBES = 3
-"""For each entry in a round, after the default effort, when violated rows have become rare."""
-_STALL_ROUNDS, _STALL, _FINE_STALL = 8, 1e-4, 2e-6
-"""The work ends when so many rounds have added less than this share to the bound since release."""
-_FINE_BITS, _COARSE_BITS = 30, 16
-"""Of the typical multiplier: as many as the kernel's int64 allows, but within these."""
+_LEAST_ROUNDS = 12
+"""They bring a stream of any length within a percent of the LP's value."""
+_WORK = 400_000_000
+"""Of the default run, once it has had its least rounds. It takes some four seconds."""
+_WORK_PER_CUBE = 0.3
+"""A small instance gets less: this times the cube of its entries."""
+_STALL, _LATE_STALL = 1e-3, 1e-4
+"""The work ends when the later half of the rounds adds less than this share to the bound since release."""
+_ROUNDS_KEPT_BACK = 5
+"""From a time limit: for the round, and for the kernel, which values the witness and later checks it."""
 
 
 class CoverAscent:
-    """Rounds on the cover LP, which can be taken up again. ``cost`` is achievable, and ends them."""
+    """Rounds on the cover LP, which can be taken up again. Each way gives a bound, or None if not new."""
 
-    def __init__(self, instance: Instance, completion: IntArray, cost: Fraction | None, seed: int) -> None:
-        self._instance, self._queues, loads = instance, queues_of(instance), loads_of(instance)
+    def __init__(self, goal: Goal, completion: IntArray, clock: Clock, seed: int) -> None:
+        instance, loads = goal.instance, loads_of(goal.instance)
+        self._goal, self._clock, self._queues = goal, clock, queues_of(instance)
         self._lp = CoverLP(instance, self._queues, completion, seed)
-        self._heaviest, self._load_bound = max(instance.weights), float(loads.weight @ loads.bottleneck)
-        delay = completion - instance.release - loads.bottleneck
-        self._enough = np.inf if cost is None else float(loads.weight @ delay)
-        self._grain = _grain(instance)
+        self._heaviest, self._own_time = max(instance.weights), float(loads.weight @ loads.bottleneck)
+        self._plain = goal.proved({"rule": "load"}).value
+        self._grain = grain_of(instance)
+        self._most_work = min(_WORK, _WORK_PER_CUBE * len(self._queues.coflow) ** 3)
+        self._history: list[float] = []
+        self._round_seconds, self._valued = 0.0, self._lp.best
 
-    def by_default(self, clock: Clock, effort: float = 1) -> None:
-        """The same rounds on every machine, unless the clock ends them."""
-        history: list[float] = []
-        while len(history) < _LEAST_ROUNDS or (
-            len(history) < effort * _MOST_ROUNDS and self._lp.work < effort * _WORK
-        ):
-            if not self._round(clock, _VIOLATION, 1, history, _STALL):
+    def briefly(self) -> Bound | None:
+        while len(self._history) < _LEAST_ROUNDS and self._may_go_on():
+            self._round(_VIOLATION, _PROBES, _STEPS)
+        return self._bound()
+
+    def by_default(self, rival: Fraction) -> Bound | None:
+        """The same rounds on every machine. They end early if they will not pass ``rival``."""
+        while self._may_go_on() and self._is_promising(_STALL, rival):
+            if self._lp.work >= self._most_work and len(self._history) >= _LEAST_ROUNDS:
                 break
-        self._settle(clock)
+            self._round(_VIOLATION, _PROBES, _STEPS)
+        return self._settled(rival)
 
-    def further(self, clock: Clock) -> None:
+    def further(self, rival: Fraction) -> Bound | None:
         """Until the bound has all but stopped rising, or the clock ends."""
-        history: list[float] = []
-        while self._round(clock, _VIOLATION, 1, history, _STALL):
-            pass
-        history.clear()
-        while self._round(clock, _FINE_VIOLATION, _FINE_PROBES, history, _FINE_STALL):
-            pass
-        self._settle(clock)
+        while self._may_go_on(_SETTLING_ROUNDS) and self._is_promising(_STALL, rival):
+            self._round(_VIOLATION, _PROBES, _STEPS)
+        least = len(self._history) + _LEAST_ROUNDS
+        while self._may_go_on(_SETTLING_ROUNDS) and (
+            len(self._history) < least or self._is_promising(_LATE_STALL, rival)
+        ):
+            self._round(_LATE_VIOLATION, _LATE_PROBES, _LATE_STEPS)
+        return self._settled(rival)
 
-    def _round(self, clock: Clock, violation: float, probes: int, history: list[float], stall: float) -> bool:
-        """Whether a round was worth taking."""
-        value = self._lp.best.value
-        history.append(value)
-        stalled = len(history) > _STALL_ROUNDS and (
-            value - history[-_STALL_ROUNDS - 1] <= stall * (self._load_bound + value)
-        )
-        if stalled or self._is_done(clock):
-            return False
+    def _round(self, violation: float, probes: int, steps: int) -> None:
+        started = now()
         self._lp.renew_rows(violation, probes)
-        self._lp.improve(_STEPS)
-        log.info("cover LP", extra={"bound": Fraction(self._load_bound + value) * self._heaviest})
-        return True
+        self._lp.improve(steps)
+        self._round_seconds = now() - started
+        self._history.append(self._lp.best.value)
+        log.info("cover LP: %d rows after %d rounds", len(self._lp.best.price), len(self._history))
 
-    def _settle(self, clock: Clock) -> None:
+    def _is_promising(self, stall: float, rival: Fraction) -> bool:
+        """Each doubling of the rounds gains about half of what the last did, so that gain is what is left."""
+        if len(self._history) < _LEAST_ROUNDS:
+            return True
+        value = self._lp.best.value
+        gain = value - self._history[len(self._history) // 2 - 1]
+        return gain > stall * (self._own_time + value) and value + gain > self._scaled(rival)
+
+    def _may_go_on(self, later_rounds: int = 0) -> bool:
+        """The kernel rounds a slotted bound up to the grain, so the last half of one need not be found."""
+        goal, left = self._goal, self._clock.less((_ROUNDS_KEPT_BACK + later_rounds) * self._round_seconds)
+        if left.expired or not len(self._queues.coflow):
+            return False
+        if goal.cost is None:
+            return True
+        return self._lp.best.value < self._scaled(goal.cost - (0 if goal.fluid else self._grain / 2))
+
+    def _scaled(self, value: Fraction) -> float:
+        """A bound as the LP counts it."""
+        return float((value - self._plain) / (self._heaviest or 1))
+
+    def _settled(self, rival: Fraction) -> Bound | None:
         for _ in range(_SETTLING_ROUNDS):
-            if not self._is_done(clock):
+            if self._may_go_on():
                 self._lp.improve(_STEPS)
         self._lp.improve(0)
+        return self._bound() if self._lp.best.value > self._scaled(rival) else None
 
-    def _is_done(self, clock: Clock) -> bool:
-        """The kernel rounds up to the grain, so the last half of one need not be found."""
-        reached = self._lp.best.value >= self._enough - float(self._grain / (self._heaviest or 1)) / 2
-        return reached or clock.expired or not len(self._queues.coflow)
-
-    def bound(self) -> Bound:
-        _, rows, price = self._lp.best
-        unit = self._unit()
-        multiplier = np.rint(price * float(self._heaviest / unit)).astype(np.int64)
-        rows = chosen_rows(rows, np.flatnonzero(multiplier))
-        position, row = (
-            self._queues.position[rows.member],
-            np.repeat(np.arange(len(rows.time)), np.diff(rows.first)),
-        )
-        first = position[rows.first[:-1]]
-        words = (position[rows.first[1:] - 1] - first) // WORD_BITS + 1
-        bit = position + (WORD_BITS * (np.cumsum(words) - words) - first)[row]
-        bits = np.zeros(WORD_BITS * int(words.sum()), np.bool_)
-        bits[bit] = True
-        witness = {
-            "port": self._queues.port[rows.member[rows.first[:-1]]],
-            "first": first,
-            "words": words,
-            "time": rows.time,
-            "multiplier": multiplier[multiplier > 0],
-            "members": np.packbits(bits, bitorder="little").view("<u4").astype(np.int64),
-        }
-        return bound_from(self._instance, {"rule": "cover", "unit": unit, **witness})
-
-    def _unit(self) -> Fraction:
-        """The weights' grain times a power of 2, so that simple weights are whole numbers of units."""
-        _, rows, price = self._lp.best
-        if not price.any():
-            return Fraction(1)
-        typical = float(np.median(price[price > 0]))
-        sums = price @ np.add.reduceat(self._queues.load[rows.member].astype(np.float64), rows.first[:-1])
-        latest = float(rows.time[-1]) + 2 * float(self._instance.release.max() + self._queues.load.max())
-        in_int64 = 2.0**61 * typical / (float(sums) + latest)
-        steps = min(max(min(in_int64, 2.0**_FINE_BITS), 2.0**_COARSE_BITS), 2.0**61 * typical / price.max())
-        grains = self._grain / (Fraction(typical / steps) * self._heaviest)
-        return self._grain / Fraction(2) ** (
-            grains.numerator.bit_length() - grains.denominator.bit_length() - 1
-        )
-
-
-def _grain(instance: Instance) -> Fraction:
-    """The greatest common divisor of the weights."""
-    weights = set(instance.weights)
-    return Fraction(gcd(*(w.numerator for w in weights)), lcm(*(w.denominator for w in weights)))
+    def _bound(self) -> Bound | None:
+        if self._lp.best is self._valued:
+            return None
+        self._valued = self._lp.best
+        try:
+            return self._goal.proved(cover_witness(self._goal.instance, self._queues, self._valued))
+        except LimitError as error:
+            log.warning("the cover rule's bound is left out: %s", error)
+            return None

@@ -119,9 +119,9 @@ def _place_corners(
     for j in range(len(earliest)):
         low, high, origin = ramps.first[j], ramps.first[j + 1], ramps.first_corner[j]
         corner[origin], last, started = earliest[j], origin, low
-        shell_sort(order, ends, low, high)
+        shell_sort(order[low:high], ends[low:high])
         for place in range(low, high):
-            k = order[place]
+            k = low + order[place]
             while started < high and starts[started] <= ends[k]:
                 last += starts[started] > corner[last]
                 corner[last], ramps.start[started] = starts[started], last - origin

@@ -80,7 +80,7 @@ def _probe_all(
     rows: Rows,
 ) -> tuple[int, int]:
     """Fill ``rows`` with each coflow's most promising row. Count them, and the probes."""
-    coflow, dice, found, best = queues.coflow, probes.dice, np.int64(0), 0.0
+    coflow, dice, found, best = queues.coflow, probes.dice, rows.first[0], 0.0
     for probe in range(len(probes.owner)):
         owner, time = probes.owner[probe], probes.time[probe]
         begin, end, count, deficit = _window(queues, finishes, owner, time, probes.depth[probe], partial)
@@ -90,7 +90,7 @@ def _probe_all(
                 leads = entry == owner and die < 1 / 2
                 rank = partial.left[k] / queues.load[entry] + _SHUFFLE * die
                 partial.rank[k] = -1 if leads else int(_RANKS * rank)
-            shell_sort(partial.order, partial.rank, np.int64(0), count)
+            shell_sort(partial.order[:count], partial.rank)
             order = partial.order[:count]
             promise, size, scale, open_cap = _best_set(
                 queues, weight, finishes, owner, time, deficit, least, partial, order

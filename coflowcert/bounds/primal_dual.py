@@ -3,7 +3,6 @@
 import numpy as np
 
 from coflowcert.bounds.multipliers import integer_multipliers
-from coflowcert.certificate.document import Bound, bound_from
 from coflowcert.jit.compiled import compiled
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.instance import Instance
@@ -16,7 +15,7 @@ def primal_dual_order(instance: Instance) -> IntArray:
     return _run(instance)[0]
 
 
-def smith_bound(instance: Instance) -> Bound:
+def smith_witness(instance: Instance) -> dict[str, object]:
     """The dual's split of the weights, under Smith's rule. It scales to any size, but ignores releases."""
     loads, paid = loads_of(instance), _run(instance)[1]
     weight = loads.weight[loads.coflow]
@@ -31,7 +30,7 @@ def smith_bound(instance: Instance) -> Bound:
         "port": loads.port[entries],
         "multiplier": multiplier[entries],
     }
-    return bound_from(instance, {"rule": "smith", "source": "primal-dual", "unit": unit, **witness})
+    return {"rule": "smith", "source": "primal-dual", "unit": unit, **witness}
 
 
 def _run(instance: Instance) -> tuple[IntArray, FloatArray]:

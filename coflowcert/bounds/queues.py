@@ -42,6 +42,17 @@ def queues_of(instance: Instance) -> Queues:
     return Queues(*columns, firsts[period], firsts[period + 1])
 
 
+def ends_in_turn(instance: Instance) -> IntArray:
+    """When each coflow would end if each port, on its own, served its coflows in order of release."""
+    loads, ends = loads_of(instance), np.zeros(instance.coflow_count, np.int64)
+    order = np.lexsort((loads.load, instance.release[loads.coflow], loads.port))
+    coflow, load = loads.coflow[order], loads.load[order]
+    opens = _opens_period(loads.port[order], instance.release[coflow], load)
+    first, carried = np.flatnonzero(opens)[np.cumsum(opens) - 1], np.cumsum(load)
+    np.maximum.at(ends, coflow, instance.release[coflow[first]] + carried - (carried - load)[first])
+    return ends
+
+
 def _opens_period(port: IntArray, release: IntArray, load: IntArray) -> np.typing.NDArray[np.bool_]:
     """Whether each entry finds its port idle: the time that the port has had to spare is at a new high."""
     before = np.cumsum(load) - load

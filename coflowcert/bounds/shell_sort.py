@@ -5,17 +5,17 @@ from coflowcert.model.integers import IntArray
 
 
 @in_place
-def shell_sort(order: IntArray, key: IntArray, low: int, high: int) -> None:
-    """Fill ``order[low:high]`` with the numbers ``low … high − 1``, by rising ``key``."""
-    for k in range(low, high):
+def shell_sort(order: IntArray, key: IntArray) -> None:
+    """Fill ``order`` with the numbers from 0 on, by rising ``key``."""
+    for k in range(len(order)):
         order[k] = k
     gap = 1
-    while 9 * gap < high - low:
+    while 9 * gap < len(order):
         gap = 3 * gap + 1
     while gap:
-        for k in range(low + gap, high):
+        for k in range(gap, len(order)):
             item, place = order[k], k
-            while place - gap >= low and key[order[place - gap]] > key[item]:
+            while place >= gap and key[order[place - gap]] > key[item]:
                 order[place], place = order[place - gap], place - gap
             order[place] = item
         gap //= 3
