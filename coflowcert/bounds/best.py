@@ -60,16 +60,18 @@ class _Race:
         instance, count = goal.instance, goal.instance.coflow_count
         self._goal, self._clock, self.best = goal, clock, plain
         apart = float(np.searchsorted(np.sort(completion), instance.release, side="right").sum())
-        self._meeting = 1 - 2 * apart / count**2
-        batch = self._meeting >= _BATCH
+        meeting = 1 - 2 * apart / count**2
+        batch = meeting >= _BATCH
         self._by_order = order_bound.fits(instance) and (batch or count <= _FEW_COFLOWS)
-        by_cover = count > _ALL_ORDERS and not (batch and len(loads_of(instance).load) > _BATCH_LOADS)
+        alone = self._by_order and count <= _ALL_ORDERS
+        self._by_smith = not alone and meeting >= _NEAR_BATCH
+        by_cover = not alone and not (batch and len(loads_of(instance).load) > _BATCH_LOADS)
         self._cover = CoverAscent(goal, completion, clock, seed) if by_cover else None
         self._solution: order_bound.OrderSolution | None = None
 
     def by_default(self) -> None:
         """The same work on every machine, unless the clock ends it."""
-        if self._meeting >= _NEAR_BATCH and self._goal.instance.coflow_count > _ALL_ORDERS:
+        if self._by_smith:
             self._offer(self._goal.proved(smith_witness(self._goal.instance)))
         # On a tiny instance the cover LP would be interpreted, for seconds, to gain about a percent.
         cover = self._cover if self._goal.instance.flow_count > TINY_FLOWS else None

@@ -24,7 +24,7 @@ MOST_CELLS = 2**25
 """Of the dense table of coflows by ports."""
 
 _ALL_PAIRS_COFLOWS = 25
-"""Up to here, or with few flows, the LP with every pair is so small that python-mip solves it from the start."""
+"""Up to here, or with few flows, the LP with every pair is so small that python-mip solves it at once."""
 _SOLVER_ENTRIES = 12_000
 """python-mip needs about a second for a working set of this size, and more than linear time beyond."""
 _ROUNDS = 20

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from coflowcert.bounds import order_bound
+from coflowcert.bounds.goal import Goal
 from coflowcert.bounds.multipliers import integer_multipliers
-from coflowcert.bounds.order_bound import solve_order_lp, with_search
-from coflowcert.bounds.primal_dual import primal_dual_order, smith_bound
+from coflowcert.bounds.order_bound import solve_order_lp
+from coflowcert.bounds.order_choice import with_search
+from coflowcert.bounds.primal_dual import primal_dual_order, smith_witness
 from coflowcert.certificate.checking import certify
 from coflowcert.lp.solver import solve_lp
 from coflowcert.model.clock import Clock
@@ -20,12 +22,13 @@ def test_both_solvers_reach_the_whole_lps_value(seed, source, monkeypatch):
     instance = random_instance(seed, coflows=20, ports=4, size=1000, release=5000 * (seed % 2))
     if source == "first-order":
         monkeypatch.setattr(order_bound, "_ALL_PAIRS_COFLOWS", 0)
+        monkeypatch.setattr(order_bound, "TINY_FLOWS", 0)
         monkeypatch.setattr(order_bound, "_SOLVER_ENTRIES", -1)
     bound = solve_order_lp(instance, np.arange(20), Clock()).bound
     value = solve_lp(order_program(instance, own_ports_only=True)).objective
     assert bound.claim["source"] == source
     assert value * (1 - (1e-6 if source == "python-mip" else 2e-3)) <= bound.value <= value + 1
-    assert smith_bound(instance).value <= value + 1
+    assert Goal(instance).proved(smith_witness(instance)).value <= value + 1
 
 
 def test_the_search_closes_the_lps_gap():
@@ -33,7 +36,7 @@ def test_the_search_closes_the_lps_gap():
     solution = solve_order_lp(instance, np.arange(3), Clock())
     assert (
         solution.bound.value
-        < with_search(instance, solution, Fraction(99), Clock()).value
+        < with_search(Goal(instance), solution, Clock()).value
         == brute_force_optimum(instance)
     )
 
@@ -41,16 +44,14 @@ def test_the_search_closes_the_lps_gap():
 def test_the_search_keeps_its_bound_when_the_plain_one_was_rounded_up():
     for seed in range(12):
         instance = random_instance(seed, coflows=6, size=5)
-        bound = with_search(
-            instance, solve_order_lp(instance, np.arange(6), Clock()), Fraction(10**6), Clock()
-        )
+        bound = with_search(Goal(instance), solve_order_lp(instance, np.arange(6), Clock()), Clock())
         assert certify(instance, [bound.claim]).lower_bound == bound.value
 
 
 def test_on_one_port_the_primal_dual_order_is_smiths_and_its_bound_is_tight():
     instance = make(([(0, 0, 4)], 1), ([(0, 1, 3)], 3), ([(0, 2, 1)], 2))
     assert primal_dual_order(instance).tolist() == [2, 1, 0]
-    assert smith_bound(instance).value == 2 * 1 + 3 * 4 + 1 * 8
+    assert Goal(instance).proved(smith_witness(instance)).value == 2 * 1 + 3 * 4 + 1 * 8
 
 
 def test_multipliers_never_exceed_the_weight():

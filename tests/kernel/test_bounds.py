@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 
 from coflowcert.certificate.document import encode
 from coflowcert.kernel.bounds import BOUND_RULES
+from coflowcert.kernel.cover import MEMBERS_PER_LOAD
 from coflowcert.kernel.facts import Facts
 from coflowcert.kernel.order import MOST_NAMED
 from coflowcert.kernel.prices import overpayment
 from coflowcert.kernel.reader import Rejected, parse
 from coflowcert.kernel.work import Meter
+from coflowcert.model.errors import LimitError
 from tests.support import brute_force_optimum, make, tiny_instances
 
 
@@ -248,6 +250,14 @@ def test_cover_rule_rejects(change, reason):
     assert evaluate(instance, "cover", **witness) == 16
     with pytest.raises(Rejected, match=reason):
         evaluate(instance, "cover", **witness | change)
+
+
+def test_the_cover_rules_sets_are_limited_by_the_size_of_the_instance():
+    instance = make(*([(0, 0, 1)] for _ in range(32)))
+    rows = [(0, 0, 1, 31, 0, 2**32 - 1)] * ((2**16 + MEMBERS_PER_LOAD * 64) // 32)
+    assert evaluate(instance, "cover", unit="1", **cover_witness(rows)) == 32
+    with pytest.raises(LimitError, match="members of the cover rule's sets"):
+        evaluate(instance, "cover", unit="1", **cover_witness([*rows, (0, 0, 1, 31, 0, 1)]))
 
 
 def test_coflows_without_a_row_take_no_room_in_the_order_rule():

@@ -1,0 +1,115 @@
+"""The ascent maximises over the witnesses, so it is also the search for one that proves too much."""
+
+import heapq
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from coflowcert.bounds import cover_bound, cover_lp
+from coflowcert.bounds.cover_bound import CoverAscent
+from coflowcert.bounds.goal import Goal
+from coflowcert.bounds.queues import ends_in_turn
+from coflowcert.bounds.shell_sort import shell_sort
+from coflowcert.certificate.document import encode, load_bound
+from coflowcert.exact.corpus import load_corpus
+from coflowcert.jit import compiled
+from coflowcert.model.clock import Clock
+from tests.support import brute_force_optimum, make, random_instance, tiny_instances
+
+
+def ascend(instance, way="further", fluid=False):
+    """With no cost to stop at."""
+    ascent = CoverAscent(Goal(instance, fluid=fluid), ends_in_turn(instance), Clock(), 0)
+    return getattr(ascent, way)(Fraction(0)) or load_bound(instance)
+
+
+def test_no_witness_is_found_above_a_known_optimum_and_most_reach_it():
+    gaps = [case.optimum - ascend(case.instance, "by_default").value for case in load_corpus()]
+    assert min(gaps) == 0
+    assert gaps.count(0) > len(gaps) / 2
+
+
+@given(tiny_instances())
+def test_no_witness_is_found_above_the_brute_force_optimum(instance):
+    assert ascend(instance).value <= brute_force_optimum(instance)
+
+
+@given(tiny_instances())
+def test_a_fluid_bound_also_holds_when_slots_are_cut_in_two(instance):
+    finer = replace(instance, release=2 * instance.release, size=2 * instance.size)
+    if instance.size.sum() <= 6:
+        assert ascend(instance, fluid=True).value <= brute_force_optimum(finer) / 2
+
+
+def shortest_remaining_first(instance):
+    """The optimum on one port with equal weights."""
+    jobs, queue, time, cost = (
+        sorted(zip(instance.release.tolist(), instance.size.tolist(), strict=True)),
+        [],
+        0,
+        0,
+    )
+    for release, size in [*jobs, (10**18, 0)]:
+        while queue and time + queue[0] <= release:
+            time += heapq.heappop(queue)
+            cost += time
+        if queue:
+            queue[0] -= release - time
+        heapq.heappush(queue, size)
+        time = release
+    return cost
+
+
+@pytest.mark.parametrize("size", [20, 10**14])
+def test_on_one_busy_port_the_bound_is_near_the_optimum(size):
+    instance = random_instance(1, coflows=150, ports=1, flows=1, size=size, release=70 * size)
+    instance = replace(instance, weights=(Fraction(1),) * 150)
+    released, optimum = int(instance.release.sum()), shortest_remaining_first(instance)
+    assert 0.97 * (optimum - released) < ascend(instance, "by_default").value - released <= optimum - released
+
+
+def test_too_little_room_costs_only_a_part_of_the_bound(monkeypatch):
+    instance = random_instance(2, coflows=120, size=20, release=700)
+    whole, plain = ascend(instance, "by_default"), load_bound(instance).value
+
+    def members(bound):
+        return int(np.bitwise_count(bound.claim["members"]).sum())
+
+    monkeypatch.setattr(cover_lp, "_MOST_MEMBERS", members(whole) // 2)
+    part = ascend(instance, "by_default")
+    assert members(part) <= members(whole) // 2
+    assert part.value - plain > 0.9 * (whole.value - plain)
+
+
+def test_weights_of_zero_and_far_apart_do_no_harm():
+    weights = [0, Fraction(1, 10**400), 10**400, 10**400, 3 * 10**399]
+    instance = make(*(([(0, 0, 2)], weight) for weight in weights))
+    assert 0.999 < ascend(instance).value / brute_force_optimum(instance) <= 1
+    assert ascend(make(([(0, 0, 2)], 0), ([(0, 0, 2)], 0))).value == 0
+
+
+def test_the_interpreter_finds_the_same_witness(monkeypatch):
+    monkeypatch.setattr(cover_bound, "_LEAST_ROUNDS", 3)
+    instance = random_instance(3, coflows=16, size=9, release=20)
+    fast = ascend(instance, "by_default")
+    monkeypatch.setattr(compiled._interpreter, "active", True)
+    assert fast.claim["rule"] == "cover"
+    assert encode(ascend(instance, "by_default").claim) == encode(fast.claim)
+
+
+def test_ends_in_turn():
+    instance = make(
+        ([(0, 0, 3)], 1, 0), ([(0, 1, 2), (1, 2, 9)], 1, 1), ([(0, 0, 1)], 1, 2), ([(0, 0, 1)], 1, 30)
+    )
+    assert ends_in_turn(instance).tolist() == [3, 10, 6, 31]
+
+
+@pytest.mark.parametrize("count", [0, 1, 9, 500])
+def test_shell_sort(count):
+    key, order = np.random.default_rng(count).integers(0, 99, count), np.zeros(count, np.int64)
+    shell_sort.py_func(order, key)
+    assert sorted(order) == list(range(count))
+    assert key[order].tolist() == sorted(key)
