@@ -1,4 +1,4 @@
-"""For docs/theory/delay-bounds.md: ``python -m tests.benchmarks.rounding exhaustive``, or ``TRACE``."""
+"""For delay-bounds.md: ``python -m tests.benchmarks.rounding exhaustive [PREFIX]``, or ``TRACE``."""
 
 import sys
 import time
@@ -15,15 +15,17 @@ from tests.theory.fluids import every_full_fluid, least_room
 
 SHAPES = ((2, 3, 2), (1, 4, 2), (1, 3, 3))
 """Ports on a side, blocks, and parts of a unit."""
-SHAVED_SHAPES = {1: ((2, 3, 2), (1, 5, 2)), 2: ((2, 3, 3), (1, 4, 3)), 4: ((1, 3, 5),)}
+SHAVED_SHAPES = {1: ((2, 3, 2), (1, 5, 2)), 2: ((2, 3, 3), (1, 4, 3)), 4: ((1, 2, 5), (1, 3, 2))}
 """By τ. A unit needs τ + 1 parts for ε to show, so only a small τ leaves room for more than one link."""
 
 
-def exhaustive():
-    """Each allocator of the two best mixes on every small full fluid, rounded in exact arithmetic."""
+def exhaustive(prefix=""):
+    """The best mixes' allocators with that prefix, on every small full fluid, in exact arithmetic."""
     for releases in (False, True):
         small = [] if releases else ["sbf:1:2:1", "sbf:1:3:2", "sbf:2:2:1"]
         for name in [*small, *named_portfolio("best-ratio", releases).mix]:
+            if not name.startswith(prefix):
+                continue
             allocator = Allocator.parse(name)
             shapes = SHAVED_SHAPES[allocator.period] if allocator.shave else SHAPES
             fluids = (fluid for shape in shapes for fluid in every_full_fluid(allocator, releases, *shape))
@@ -42,4 +44,4 @@ def timed(path):
 
 
 if __name__ == "__main__":
-    exhaustive() if sys.argv[1] == "exhaustive" else timed(sys.argv[1])
+    exhaustive(*sys.argv[2:]) if sys.argv[1] == "exhaustive" else timed(sys.argv[1])
