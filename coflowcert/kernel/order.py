@@ -22,12 +22,15 @@ from coflowcert.model.integers import IntArray, group_sums, magnitude, total, wi
 
 MOST_NAMED = 8192
 """Coflows with a row or in the search. Their table of pairs then takes 512 MB."""
+_ROWS_PER_LOAD, _FREE_ROWS = 128, 2**16
+"""A witness may have so many rows for each positive L[j,v], and so many more."""
 _ROWS_AT_ONCE = 64
 
 
 def order_bound(claim: Node, facts: Facts) -> Fraction:
     instance, demand = facts.instance, facts.demand
     unit, coflow, port, multiplier = read_multipliers(claim, facts)
+    require_within(len(coflow), _FREE_ROWS + _ROWS_PER_LOAD * len(demand.loads[0]), "rows of the order rule")
     time = claim["time"].integers(length=len(coflow))
     if (late := np.flatnonzero(time > instance.release[coflow])).size:
         owner = instance.describe_coflow(int(coflow[late[0]]))
