@@ -25,8 +25,11 @@ def from_rows(parts: list[IntArray]) -> Schedule:
 
 def selected(schedule: Schedule, flows: NDArray[np.bool_]) -> Schedule:
     """The runs of the flows that are marked."""
-    kept = flows[schedule.flow]
-    return Schedule(schedule.flow[kept], schedule.start[kept], schedule.length[kept])
+    return taken(schedule, np.flatnonzero(flows[schedule.flow]))
+
+
+def taken(schedule: Schedule, runs: IntArray) -> Schedule:
+    return Schedule(schedule.flow[runs], schedule.start[runs], schedule.length[runs])
 
 
 def fused(schedule: Schedule) -> Schedule:

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 from coflowcert.bounds.best import best_bound
 from coflowcert.certificate.document import Bound, load_bound
+from coflowcert.jit.compiled import TINY_FLOWS
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import readable
@@ -24,9 +25,9 @@ from coflowcert.search.opening import opening
 
 log = logging.getLogger(__name__)
 
-_FULL_EFFORT_FLOWS = 400
-"""Below this the effort falls with the square of the flows, so that a tiny instance can be interpreted."""
-_LEAST_EFFORT = 0.02
+_FULL_EFFORT_FLOWS = 200
+_TINY_EFFORT, _FLOWS_PER_COFLOW, _FEWEST_COFLOWS = 0.6, 5, 6
+"""An instance that may be interpreted shares this effort among its coflows, which takes about a second."""
 _SMALL_FLOWS = 200
 """Up to here the bound waits for the search, whose cost may let it stop at a proof of optimality."""
 
@@ -114,7 +115,13 @@ class Search:
         if not self._core:
             return
         if self._is_new:
-            self._is_new, share = False, min(1, self._instance.flow_count / _FULL_EFFORT_FLOWS)
-            self._improver.by_default(max(_LEAST_EFFORT, share**2), clock)
+            self._is_new = False
+            self._improver.by_default(_default_effort(self._instance), clock)
         while use_up and clock.remaining and self.schedule().cost(self._instance) > self._bound.value:
             self._improver.further(clock)
+
+
+def _default_effort(instance: Instance) -> float:
+    if instance.flow_count > TINY_FLOWS:
+        return min(1.0, instance.flow_count / _FULL_EFFORT_FLOWS)
+    return _TINY_EFFORT / max(_FEWEST_COFLOWS, instance.coflow_count, instance.flow_count / _FLOWS_PER_COFLOW)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coflowcert.jit.compiled import in_place
+from coflowcert.lp.program import FloatArray
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
@@ -57,9 +58,15 @@ class _Progress(NamedTuple):
     """Coflow j has not finished ``unfinished[j]`` flows. They are listed here from ``first_flow[j]`` on."""
     listed: IntArray
     head: IntArray
-    behind: IntArray
+    successor: IntArray
     """Each link's waiting flows, by rank, as a linked list."""
     last_run: IntArray
+
+
+class Run(NamedTuple):
+    schedule: Schedule
+    work: int
+    final_demand: FloatArray
 
 
 class Dispatcher:
@@ -82,18 +89,18 @@ class Dispatcher:
             link,
         )
 
-    def run(self, policy: Policy, allowance: float, clock: Clock) -> tuple[Schedule | None, int]:
-        """The schedule and the work done. None if time runs out, or the work is set to pass ``allowance``."""
+    def run(self, policy: Policy, allowance: float, clock: Clock) -> Run | None:
+        """None if time runs out, or the work is set to pass ``allowance``."""
         instance = self._instance
         progress, market = self._start()
         matching, counters, parts = empty_matching(*self._links, instance.port_count), progress.counters, []
         while counters[_FINISHED] < instance.flow_count:
             earned = allowance * (_HEAD_START + counters[_FINISHED] / instance.flow_count)
             if clock.expired or counters[_WORK] > earned:
-                return None, int(counters[_WORK])
+                return None
             runs = np.empty((instance.flow_count + 2 * instance.port_count, 3), np.int64)
             parts.append(runs[: _advance(self._traffic, progress, market, policy, matching, runs)])
-        return from_rows(parts), int(counters[_WORK])
+        return Run(from_rows(parts), int(counters[_WORK]), market.behind)
 
     def _start(self) -> tuple[_Progress, Market]:
         instance, loads = self._instance, self._loads
@@ -107,16 +114,19 @@ class Dispatcher:
             flows=np.arange(flows),
             listed=np.diff(instance.first_flow),
             head=np.full(len(self._links[0]), NONE),
-            behind=np.zeros(flows, np.int64),
+            successor=np.zeros(flows, np.int64),
             last_run=np.zeros(ports, np.int64),
         )
+        weight = np.maximum(loads.weight, _LEAST_WEIGHT)
         market = Market(
             first=loads.first,
             port=loads.port,
-            weight=np.maximum(loads.weight, _LEAST_WEIGHT),
+            weight=weight / np.exp(np.average(np.log(weight), weights=weight)),
             typical_size=float(instance.size.mean()),
+            typical_key=float(np.average(np.log(np.bincount(loads.coflow, loads.load)), weights=weight)),
             load=loads.load.copy(),
             price=np.zeros(len(loads.load)),
+            behind=np.zeros(len(loads.load)),
             bottleneck=np.zeros(coflows, np.int64),
             key=np.zeros(coflows),
             ahead=np.zeros(ports),
@@ -190,7 +200,7 @@ def _reprice(
                         progress.busy[busy], busy = v, busy + 1
                     matching.links[matching.first[v] + matching.degree[v]] = link
                     matching.degree[v] += 1
-            progress.behind[flow], head[link] = head[link], flow
+            progress.successor[flow], head[link] = head[link], flow
             value = market.price[traffic.src_entry[flow]] + market.price[traffic.dst_entry[flow]]
             matching.value[link] = value * _LOYALTY if matching.mate[sender] == link else value
         progress.listed[j] = kept - low
@@ -248,7 +258,7 @@ def _send(
             counters[_ENDED] += 1
             counters[_FINISHED] += 1
             matching.mate[v] = matching.mate[matching.ends[link] - v] = NONE
-            flow = progress.head[link] = progress.behind[flow]
+            flow = progress.head[link] = progress.successor[flow]
             value = market.price[traffic.src_entry[flow]] + market.price[traffic.dst_entry[flow]]
             matching.value[link] = -np.inf if flow == NONE else min(value, matching.value[link])
     counters[_TIME], counters[_RUNS] = counters[_TIME] + length, count

@@ -23,7 +23,7 @@ from coflowcert.search.priority_annealing import improve_priorities
 from coflowcert.search.rules import ranked_schedule
 from coflowcert.search.tuning import Tuner
 from coflowcert.search.wide import colour_undisturbed
-from coflowcert.search.windows import polished
+from coflowcert.search.windows import polish
 
 log = logging.getLogger(__name__)
 
@@ -37,8 +37,8 @@ _RUN_WORK, _RUN_WORK_PER_FLOW, _RUN_WORK_PER_COFLOW = 3e8, 300, 15_000
 _MOVES, _MOVES_PER_COFLOW, _LEAST_MOVES_PER_COFLOW = 16e6, 8000, 300
 _PASSES = 3
 """Of polishing, at an effort of 1."""
-_SHORT = 100
-"""Polishing gets its whole effort if durations are this short on average, and less in proportion."""
+_SHORT, _LEAST_WORTH = 100, 0.25
+"""Polishing gets its whole effort if durations are this short on average, and less down to the least."""
 _RESTART = 0.25
 """Polishing starts afresh once the unpolished schedule has gained this part of what polishing has."""
 _GROWTH, _FIRST_SECONDS, _LEAST_SHARE = 3, 0.1, 0.15
@@ -122,11 +122,11 @@ class Improver:
         if self._polished_from - rough.cost > _RESTART * (rough.cost - best.cost):
             best, self._polished_from = Incumbent(instance, rough.schedule), rough.cost
         delayed = best.delay > 0
-        worth = min(1.0, _SHORT * loads_of(instance).weight.sum() / (best.cost or 1))
+        worth = np.clip(_SHORT * loads_of(instance).weight.sum() / (best.cost or 1), _LEAST_WORTH, 1)
         count = int(delayed.sum())
         moves = effort * worth * min(_MOVES_PER_COFLOW * count, max(_MOVES, _LEAST_MOVES_PER_COFLOW * count))
         passes = max(1, round(_PASSES * min(effort, effort**0.5)))
         for _ in range(passes):
             if not clock.expired and best.delay.any():
-                best.offer(polished(best, moves / passes, self._pool, clock, self._draws))
+                polish(best, moves / passes, self._pool, clock, self._draws)
         self.best.offer(best.schedule)

@@ -2,7 +2,8 @@
 
 The queue is ranked by remaining work ÷ weight, where work on a port that many wait for counts for more.
 Each coflow then spreads its weight over its ports, most of it on those where it would end last. Serving a
-coflow on a port earns its own share there, and the shares of all that wait behind it.
+coflow on a port earns its own share there, and the shares of all that wait behind it. That
+includes those who arrive before it is done there, as far as earlier runs have shown them.
 """
 
 import math
@@ -17,7 +18,7 @@ _MEMORY = 0.8
 
 
 class Policy(NamedTuple):
-    """What the search varies. The first six are from 0 to 1."""
+    """What the search varies. The first seven are from 0 to 1."""
 
     scarcity: float
     """How far a port's demand decides what work on it counts for."""
@@ -31,6 +32,8 @@ class Policy(NamedTuple):
     """How far the work ahead of it on a port counts towards its end there."""
     regard: float
     """How much the shares of those behind count."""
+    hindsight: float
+    """How far demand that is known to come later counts already."""
     sharpness: float
     """How strongly a coflow's weight gathers on its last ports."""
     due: IntArray
@@ -39,6 +42,8 @@ class Policy(NamedTuple):
     """For each coflow, what is added to the logarithm by which it is ranked."""
     emphasis: FloatArray
     """For each entry of the loads, a factor on its share."""
+    final_demand: FloatArray
+    """For each entry, the demand behind it when it ended in earlier runs."""
 
 
 class Market(NamedTuple):
@@ -48,8 +53,11 @@ class Market(NamedTuple):
     port: IntArray
     weight: FloatArray
     typical_size: float
+    typical_key: float
     load: IntArray
     price: FloatArray
+    behind: FloatArray
+    """For each entry, the demand behind it when it was last priced."""
     bottleneck: IntArray
     key: FloatArray
     """The logarithm by which a coflow is ranked."""
@@ -105,11 +113,13 @@ def set_prices(queue: IntArray, market: Market, policy: Policy) -> None:
                 share *= share
                 price[entry] = policy.emphasis[entry] / (share * share)
                 total += price[entry]
-        scale = market.weight[j] * math.exp(-policy.haste * market.key[j]) / total
+        scale = market.weight[j] * math.exp(-policy.haste * (market.key[j] - market.typical_key)) / total
         for entry in range(first[j], first[j + 1]):
             price[entry] = price[entry] * scale if load[entry] else 0.0
     for position in range(len(queue) - 1, -1, -1):
         for entry in range(first[queue[position]], first[queue[position] + 1]):
-            share = price[entry]
-            price[entry] += policy.regard * market.demand[port[entry]]
-            market.demand[port[entry]] += share
+            if load[entry]:
+                behind = market.behind[entry] = policy.regard * market.demand[port[entry]]
+                share = price[entry] + policy.hindsight * max(0.0, policy.final_demand[entry] - behind)
+                price[entry] = share + behind
+                market.demand[port[entry]] += share

@@ -13,6 +13,7 @@ import numpy as np
 
 from coflowcert.jit.compiled import in_place
 from coflowcert.lp.program import FloatArray
+from coflowcert.model.clock import Clock
 from coflowcert.model.integers import IntArray
 from coflowcert.search.cooling import next_random
 
@@ -55,15 +56,19 @@ class _Score(NamedTuple):
     path: IntArray
 
 
-def anneal_window(window: Window, slots: int, moves: IntArray, random: IntArray) -> IntArray:
-    """The best slots found for the units, in about ``moves[j]`` moves that begin at coflow j."""
+def anneal_window(
+    window: Window, slots: int, moves: IntArray, clock: Clock, random: IntArray
+) -> IntArray | None:
+    """Better slots for the units, if any are found in about ``moves[j]`` moves from each coflow j."""
     ports, count = int(window.dst.max()) + 1, len(window.weight)
     grid = np.full((slots, ports), _NONE)
     grid[window.slot, window.src] = grid[window.slot, window.dst] = np.arange(len(window.slot))
     end, slope, shift, path = (np.zeros(size, np.int64) for size in (count, count, count, ports + 1))
     score = _Score(end, slope, np.zeros(count), shift, np.zeros(count), path)
-    best, least = window.slot.copy(), _rescore(window, score, _HARDNESS[0])
+    best, least = None, _rescore(window, score, _HARDNESS[0])
     for step in range(1, _ROUNDS + 1):
+        if clock.expired:
+            break
         heat, hardness = (first * (last / first) ** (step / _ROUNDS) for first, last in (_HEATS, _HARDNESS))
         _moves(window, score, grid, (moves + step - 1) // _ROUNDS, heat, random)
         if (cost := _rescore(window, score, hardness)) < least:

@@ -2,9 +2,10 @@
 
 A small change to a policy changes its schedule's cost partly by luck. So the search does not sit on its
 luckiest policy. Each round tries opposite pairs of changes side by side, and drifts towards the best one.
-It also learns from hindsight: the ports on which a coflow ended last get more of its weight next time.
+It also learns from that run: which ports held each coflow back, and what came to wait behind it there.
 """
 
+import math
 from concurrent.futures import Executor
 from typing import NamedTuple
 
@@ -14,23 +15,25 @@ from coflowcert.lp.program import FloatArray
 from coflowcert.model.clock import Clock
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
-from coflowcert.model.schedule import Schedule
-from coflowcert.search.dispatch import Dispatcher
+from coflowcert.search.dispatch import Dispatcher, Run
 from coflowcert.search.incumbent import Incumbent, port_ends
 from coflowcert.search.prices import Policy
 
 _DIALS = np.array(
     [  # by what remains, by due dates, spread of a change, highest
-        (0.7, 0.7, 0.2, 0.98),  # scarcity
+        (0.8, 0.8, 0.15, 0.98),  # scarcity
         (0.25, 0.25, 0.12, 1.0),  # narrowness
-        (0.0, 1.0, 0.15, 1.0),  # trust
-        (0.28, 0.1, 0.12, 1.0),  # haste
+        (0.05, 1.0, 0.15, 1.0),  # trust
+        (0.33, 0.1, 0.12, 1.0),  # haste
         (0.6, 1.0, 0.25, 1.0),  # foresight
-        (0.88, 0.95, 0.08, 1.0),  # regard
+        (0.93, 0.95, 0.06, 1.0),  # regard
+        (0.5, 0.5, 0.1, 0.9),  # hindsight
         (1.4, 2.0, 0.3, 4.0),  # the logarithm of sharpness
     ]
 )
 _BY_REMAINDER, _BY_DUE, _SPREAD, _HIGHEST = _DIALS.T
+_TRUST, _FOLLOWING = 2, 0.7
+"""Unless that dial is this high, the due dates are the completion times of the last run."""
 _SETTLING = 8
 """After this many rounds, changes to the dials are half as large."""
 _HANDICAPS, _HANDICAP = 3, 0.3
@@ -40,7 +43,9 @@ _DRIFT = 0.5
 _LESSON, _RECALL, _NEARLY_LAST = 0.3, 0.9, 0.1
 """What ending last adds to the logarithm of a port's emphasis; the part of that logarithm which outlasts a
 round; and the part of a coflow's duration by which a port may end earlier and still count as nearly last."""
-_ROUNDS, _MOST_PAIRS = 12, 8
+_DEMAND_RECALL = 0.7
+"""The part of the final demands that outlasts a round."""
+_ROUNDS, _MOST_PAIRS = 20, 8
 """Rounds get more pairs, which more cores can share, as long as there is work for this many rounds."""
 
 
@@ -51,9 +56,8 @@ class _Trial(NamedTuple):
 
 class _Outcome(NamedTuple):
     cost: float
-    schedule: Schedule
     ends: IntArray
-    work: int
+    run: Run
 
 
 class Tuner:
@@ -64,6 +68,7 @@ class Tuner:
         self._dispatcher, self._loads = Dispatcher(best.instance), loads_of(best.instance)
         self._centre = _Trial(_BY_REMAINDER, np.zeros(best.instance.coflow_count))
         self._emphasis, self._due = np.zeros(len(self._loads.load)), best.completion
+        self._final_demand = np.zeros(len(self._loads.load))
         self._leader: _Outcome | None = None
         self._rounds = 0
 
@@ -81,12 +86,12 @@ class Tuner:
     def improve(self, work: float, most_runs: float, clock: Clock) -> None:
         if self._leader is None:
             return
-        runs = min(most_runs, work / self._leader.work)
+        runs = min(most_runs, work / self._leader.run.work)
         pairs = int(np.clip(runs / _ROUNDS // 2, 1, _MOST_PAIRS))
         for _ in range(round(runs / pairs / 2)):
             if clock.expired or not self._best.delay.any():
                 return
-            self._learn(self._leader.ends)
+            self._learn(self._leader)
             trials = [trial for _ in range(pairs) for trial in self._pair()]
             if winner := self._best_of(trials, np.inf, clock):
                 self._centre = _Trial(
@@ -94,11 +99,15 @@ class Tuner:
                 )
             self._rounds += 1
 
-    def _learn(self, ends: IntArray) -> None:
-        loads, release = self._loads, self._best.instance.release
+    def _learn(self, leader: _Outcome) -> None:
+        loads, release, ends = self._loads, self._best.instance.release, leader.ends
         completion = np.maximum.reduceat(ends, loads.first[:-1])
         spare = (completion[loads.coflow] - ends) / (1 + _NEARLY_LAST * (completion - release))[loads.coflow]
         self._emphasis = _RECALL * self._emphasis + _LESSON * np.exp(-spare)
+        recall = _DEMAND_RECALL if self._rounds else 0
+        self._final_demand = recall * self._final_demand + (1 - recall) * leader.run.final_demand
+        if self._centre.dials[_TRUST] < _FOLLOWING:
+            self._due = completion
 
     def _pair(self) -> list[_Trial]:
         draws, (dials, handicap) = self._draws, self._centre
@@ -115,18 +124,20 @@ class Tuner:
 
         def run(trial: _Trial) -> _Outcome | None:
             *dials, sharpness = trial.dials.tolist()
-            policy = Policy._make([*dials, float(np.exp(sharpness)), self._due, trial.handicap, emphasis])
-            schedule, work = self._dispatcher.run(policy, allowance, clock)
-            if schedule is None:
+            lessons = (self._due, trial.handicap, emphasis, self._final_demand)
+            done = self._dispatcher.run(
+                Policy._make([*dials, math.exp(sharpness), *lessons]), allowance, clock
+            )
+            if done is None:
                 return None
-            ends = port_ends(instance, schedule)
+            ends = port_ends(instance, done.schedule)
             duration = np.maximum.reduceat(ends, loads.first[:-1]) - instance.release
-            return _Outcome(float((loads.weight * duration).sum()), schedule, ends, work)
+            return _Outcome(float((loads.weight * duration).sum()), ends, done)
 
         winner, least = None, np.inf
         for trial, outcome in zip(trials, self._pool.map(run, trials), strict=True):
             if outcome is not None:
-                self._best.offer(outcome.schedule)
+                self._best.offer(outcome.run.schedule)
                 if outcome.cost < least:
                     winner, least, self._leader = trial, outcome.cost, outcome
         return winner

@@ -7,13 +7,14 @@ gains a few slots for a coflow, so only windows in which delayed coflows end are
 from concurrent.futures import Executor
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
-from coflowcert.placement.runs import fused, joined, split
+from coflowcert.placement.runs import fused, joined, split, taken
 from coflowcert.search.incumbent import Incumbent
 from coflowcert.search.swaps import Window, anneal_window
 
@@ -23,71 +24,63 @@ _MOST_CELLS = 2**23
 """Of a window's slots × ports."""
 _MOVES_PER_UNIT = 2
 """With fewer, a window is left alone."""
-_MOST_MOVES = 20_000_000
-"""In one window, so that the clock is looked at every few seconds."""
+_MOST_MOVES = 40_000_000
+"""In one window, so that each of its rounds ends within a second."""
 
 
-def polished(
-    best: Incumbent, moves: float, pool: Executor, clock: Clock, draws: np.random.Generator
-) -> Schedule:
+def polish(best: Incumbent, moves: float, pool: Executor, clock: Clock, draws: np.random.Generator) -> None:
     """One pass over the schedule of ``best``, in at most about this many moves."""
     instance, completion = best.instance, best.completion
     slots = min(int(draws.integers(*_SLOTS)), max(2, _MOST_CELLS // instance.port_count))
     offset = int(draws.integers(slots)) if completion.max() > slots else 0
-    delayed = best.delay > 0
-    share = np.sqrt(np.add.reduceat(instance.size, instance.first_flow[:-1]).clip(max=slots)) * delayed
-    starts = np.unique(completion[delayed] - (completion[delayed] - 1 + offset) % slots)
+    size = np.add.reduceat(instance.size, instance.first_flow[:-1]).clip(max=slots)
+    effort = np.sqrt(size * loads_of(instance).weight) * (best.delay > 0)
+    effort *= moves / effort.sum()
+    starts, window = np.unique(completion - (completion - 1 + offset) % slots, return_inverse=True)
+    budget = np.bincount(window, effort)
     pieces, stretch = split(best.schedule, edges := np.union1d(starts, starts + slots))
-    order = np.argsort(stretch, kind="stable")
-    bounds = np.searchsorted(stretch[order], np.searchsorted(edges, starts) + np.array([[1], [2]]))
-    effort, seeds = moves / share.sum() * share, draws.integers(0, 2**62, (len(starts), 16))
+    stretches = np.searchsorted(edges, starts) + 1
+    worthy = budget >= _MOVES_PER_UNIT * np.bincount(stretch, pieces.length)[stretches]
+    starts, stretches = starts[worthy], stretches[worthy]
+    order = np.flatnonzero(np.isin(stretch, stretches))
+    order = order[np.argsort(stretch[order], kind="stable")]
+    owned = np.split(order, np.searchsorted(stretch[order], stretches[1:]))
 
-    def polish(number: int) -> Schedule | None:
-        own = order[bounds[0, number] : bounds[1, number]]
-        part = Schedule(pieces.flow[own], pieces.start[own], pieces.length[own])
+    def anneal(start: int, own: IntArray, random: IntArray) -> Schedule | None:
         if clock.expired:
             return None
-        return _polish(instance, part, int(starts[number]), slots, completion, effort, seeds[number])
+        flow, window = _window(instance, taken(pieces, own), start, completion < start + slots)
+        coflows = instance.coflow[flow[window.first[:-1]]]
+        share = effort[coflows] * (window.weight > 0)
+        share *= min(1, _MOST_MOVES / share.sum())
+        slot = anneal_window(window, slots, share.astype(np.int64), clock, random)
+        return None if slot is None else fused(Schedule(flow, start + slot, np.ones_like(flow)))
 
-    parts, kept = list(pool.map(polish, range(len(starts)))), np.ones(len(order), dtype=bool)
-    for number, part in enumerate(parts):
-        kept[order[bounds[0, number] : bounds[1, number]]] = part is None
-    rest = Schedule(pieces.flow[kept], pieces.start[kept], pieces.length[kept])
-    return fused(joined([rest, *(part for part in parts if part is not None)]))
+    parts, kept = [], np.ones(len(stretch), dtype=bool)
+    randoms = draws.integers(0, 2**62, (len(starts), 16))  # a cache line or two apart
+    for own, part in zip(owned, pool.map(anneal, starts.tolist(), owned, randoms), strict=False):
+        if part is not None:
+            parts.append(part)
+            kept[own] = False
+    if parts:
+        best.offer(fused(joined([taken(pieces, np.flatnonzero(kept)), *parts])))
 
 
-def _polish(
-    instance: Instance,
-    part: Schedule,
-    start: int,
-    slots: int,
-    completion: IntArray,
-    effort: np.typing.NDArray[np.float64],
-    random: IntArray,
-) -> Schedule | None:
-    """A better schedule for ``part``, which fills the ``slots`` slots from ``start`` on, or None."""
-    coflows = np.unique(instance.coflow[part.flow])
-    ending = completion[coflows] < start + slots
-    moves = effort[coflows] * ending
-    if moves.sum() < _MOVES_PER_UNIT * part.length.sum():
-        return None
-    run = np.argsort(part.flow, kind="stable")
-    run = np.repeat(run, part.length[run])
-    within = np.arange(len(run)) - np.maximum.accumulate(
-        np.where(np.diff(run, prepend=-1), np.arange(len(run)), 0)
+def _window(
+    instance: Instance, part: Schedule, start: int, ending: NDArray[np.bool_]
+) -> tuple[IntArray, Window]:
+    """The flow of each unit of ``part``, and the window in which slot ``start`` is slot 0."""
+    part = taken(part, np.argsort(part.flow, kind="stable"))
+    run = np.repeat(np.arange(len(part.flow)), part.length)
+    slot = (part.start - start - np.cumsum(part.length) + part.length)[run] + np.arange(len(run))
+    coflows, owner = np.unique(instance.coflow[part.flow], return_inverse=True)
+    ports = np.unique(np.append(instance.src[part.flow], instance.dst[part.flow]), return_inverse=True)[1]
+    return part.flow[run], Window(
+        coflow=owner[run],
+        src=ports[run],
+        dst=ports[len(part.flow) + run],
+        slot=slot,
+        first=np.searchsorted(owner[run], np.arange(len(coflows) + 1)),
+        opening=instance.release[coflows] + 1 - start,
+        weight=loads_of(instance).weight[coflows] * ending[coflows],
     )
-    flow, slot = part.flow[run], part.start[run] - start + within
-    owner = np.searchsorted(coflows, instance.coflow[flow])
-    ports = np.unique(np.concatenate([instance.src[part.flow], instance.dst[part.flow]]))
-    window = Window(
-        owner,
-        np.searchsorted(ports, instance.src[flow]),
-        np.searchsorted(ports, instance.dst[flow]),
-        slot.copy(),
-        np.searchsorted(owner, np.arange(len(coflows) + 1)),
-        instance.release[coflows] + 1 - start,
-        loads_of(instance).weight[coflows] * ending,
-    )
-    moves *= min(1, _MOST_MOVES / moves.sum())
-    better = anneal_window(window, slots, moves.astype(np.int64), random)
-    return None if (better == slot).all() else fused(Schedule(flow, start + better, np.ones_like(flow)))
