@@ -204,10 +204,6 @@ class DeadlineLP:
             program.add_entries(row[interval, port], saved)
             program.add_entries(row[interval + 1, port], saved, -length[interval] / length[interval + 1])
 
-    @property
-    def entry_count(self) -> int:
-        return len(self.program.entries()[0])
-
     def solve(self, clock: Clock) -> Optimum | None:
         """None if the time runs out or the solver fails."""
         if (solution := solve_in_parts(self.program, clock)) is None:

@@ -13,6 +13,7 @@ The set only grows, and when nothing is left to mend the solution is optimal.
 """
 
 import logging
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,12 +46,12 @@ _SPLIT_SHARE = 0.8
 """A round splits the coflows that gain most, until they make up this share of the gap."""
 _OPTIMAL = 1e-6
 """A relative gap that floats cannot tell from none."""
-_CHEAP_ENTRIES = 30_000
-"""Until the rounds have solved this many matrix entries, they go on to the optimum."""
-_PATIENT_ENTRIES = 1_000_000
-"""Until this many, the gap must be a share of the value since release. The lemma counts from time 0."""
-_PATIENT_GAP, _LAST_GAP = 1 / 4, 1 / 2
-"""The gaps that are allowed until then and afterwards, in units of ε: the intervals lose that much anyway."""
+_CHEAP_ROWS = 5000
+"""Rounds go on to the optimum while all their LPs together stay within this many rows."""
+_PATIENT_ROWS, _PATIENT_GAP = 40_000, 1 / 4
+"""Within this many they go on until the gap is this many ε of the value since release."""
+_LAST_GAP = 1 / 2
+"""At any cost they go on to this many ε of the whole value. The intervals lose more than that anyway."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +71,13 @@ def solve_deadline_lp(
 
     ``completion``, from any schedule, is a guess at how long each coflow's window must be.
     """
-    working, entries = _first_set(instance, times, completion), 0
+    working, rows, budget = _first_set(instance, times, completion), 0, math.inf
     best = best_reply(instance, times, np.zeros(working.enforced.shape))
     relaxed, solved = False, None
     while True:
         lp = DeadlineLP(instance, times, working)
-        entries += lp.entry_count
+        if (rows := rows + lp.program.row_count) > budget:
+            return solved
         log.info("deadlines: an LP of %d rows and %d columns", lp.program.row_count, lp.program.column_count)
         if (optimum := lp.solve(clock)) is None:
             return solved
@@ -84,17 +86,13 @@ def solve_deadline_lp(
             continue
         reply = best_reply(instance, times, optimum.prices)
         best, finer = _better(best, reply), _split(instance, working, optimum, reply)
-        value, since_release = _values(instance, optimum)
-        allowed = epsilon * (
-            _LAST_GAP * value if entries > _PATIENT_ENTRIES else _PATIENT_GAP * since_release
-        )
-        if finer is not None and not relaxed and optimum.value - best.value > allowed:
+        gap, budget = _gap_and_budget(instance, optimum, best, epsilon)
+        if finer is not None and not relaxed and budget > max(rows, _CHEAP_ROWS):
             best, relaxed = _better(best, _falling_prices(instance, times, working, optimum, clock)), True
-        excess = optimum.value - best.value
-        gap = excess / value if excess > _OPTIMAL * since_release > 0 else 0.0
+            gap, budget = _gap_and_budget(instance, optimum, best, epsilon)
         log.info("deadlines: the LP is solved to within %.2f%%", 100 * gap)
         solved = Solved(lp.progress(optimum), best.prices, gap)
-        if finer is None or not gap or (excess <= allowed and entries > _CHEAP_ENTRIES):
+        if finer is None or rows > budget:
             return solved
         working = finer
 
@@ -103,11 +101,16 @@ def _better(best: Reply, other: Reply | None) -> Reply:
     return other if other is not None and other.value > best.value else best
 
 
-def _values(instance: Instance, optimum: Optimum) -> tuple[float, float]:
-    """The solution's value from time 0, and since release."""
-    loads = loads_of(instance)
+def _gap_and_budget(instance: Instance, optimum: Optimum, best: Reply, epsilon: float) -> tuple[float, float]:
+    """The gap as a share of the LP's value, and how many rows in all it is worth solving to narrow it."""
+    loads, excess = loads_of(instance), optimum.value - best.value
     since_release = float(loads.weight @ loads.bottleneck) + optimum.value
-    return since_release + float(loads.weight @ instance.release), since_release
+    if not excess > _OPTIMAL * since_release > 0:
+        return 0.0, 0
+    gap = excess / (since_release + float(loads.weight @ instance.release))
+    if excess <= _PATIENT_GAP * epsilon * since_release:
+        return gap, _CHEAP_ROWS
+    return gap, _PATIENT_ROWS if gap <= _LAST_GAP * epsilon else math.inf
 
 
 def _first_set(instance: Instance, times: IntArray, completion: IntArray) -> WorkingSet:

@@ -56,7 +56,7 @@ def test_padding_does_not_switch_the_lp_off(shape):
         (ladder, "QUICK_CELLS"),
         (ladder, "FINE_CELLS"),
         (generation, "SEPARATE_CELLS"),
-        (generation, "_PATIENT_ENTRIES"),
+        (generation, "_PATIENT_ROWS"),
         (proportional, "MOST_COFLOWS"),
         (proportional, "MOST_CELLS"),
         (grids, "RELEASE_ENTRIES"),
@@ -82,7 +82,7 @@ def test_the_lp_can_be_demanded_and_says_how_well_it_was_solved(stand_ins_first,
     assert closing_source(instance) == "proportional"
     assert closing_source(instance, deadlines_from="lp") == "interval-lp:1/4"
     monkeypatch.setattr(generation, "SEPARATE_CELLS", 0)
-    monkeypatch.setattr(generation, "_CHEAP_ENTRIES", 0)
+    monkeypatch.setattr(generation, "_CHEAP_ROWS", 0)
     name, percent = closing_source(instance, deadlines_from="lp").split(" to within ")
     assert name == "interval-lp:1/4"
     assert 0 < float(percent.rstrip("%")) <= 6.3
