@@ -19,6 +19,7 @@ from coflowcert.certificate.document import load_bound
 from coflowcert.formats import instance_from_json, instance_to_json, write_instance
 from coflowcert.formats.results import read_result
 from coflowcert.model import limits
+from tests.formats import hostile
 from tests.formats.samples import certificates, places
 
 INSTANCES = [
@@ -36,6 +37,7 @@ RESULTS = [
     b"JOB-1 0.0 8.0 1 1 1.0 1.0 8.0 14 8.0\nJOB-2 10240.0 1.0624E4 2 1 5.0E7 5.0E7 384.0 637 384.0\n392.0\n",
     b"2 1 1 0 1\n1 5 2 0 6.5\n3.75\n",
 ]
+COVER = hostile.certificate(hostile.instance(4), hostile.cover(2, 1, members=[15, 6], value="4"))
 PIECES = [
     *(
         b"0",
@@ -57,7 +59,8 @@ PIECES = [
 VALUES = [
     *(0, 1, 2, -1, 63, 4096, 10**6, 10**12, 10**18, 2**62, 2**63 - 1, 2**63, -(2**63), 10**4000),
     *("0", "1", "-1", "1/3", "9" * 4000, "1/" + "9" * 3998, "9" * 1400, "1/" + "9" * 1400, "", "\ud800\x1b"),
-    *("cbf:999999999999", "ckbf1:1:999999999999:0", None, True, [], {}, [[]], [0], [2**62]),
+    *("cbf:999999999999", "ckbf1:1:999999999999:0", "sbf:4:5:2", "ckbf0:1:1:999999999999:3"),
+    *(None, True, [], {}, [[]], [0], [2**62]),
 ]
 
 
@@ -127,7 +130,7 @@ def fuzz(target, path, rounds, seed):
     use, damage, samples = {
         "instance": (use_instance, damaged_text, lambda: INSTANCES),
         "result": (use_result, damaged_text, lambda: RESULTS),
-        "certificate": (use_certificate, damaged_certificate, certificates),
+        "certificate": (use_certificate, damaged_certificate, lambda: [*certificates(), COVER]),
     }[target]
     draw, pool = random.Random(seed), samples()
     return Counter(outcome(use, path, damage(draw, pool)).partition(":")[0] for _ in range(rounds))

@@ -57,6 +57,12 @@ def prices(segments, price=1):
     return {"times": upto(segments), "port": [0], "segment": [0], "price": [price]}
 
 
+def diagonal(count):
+    """One price for each of ``count`` ports, in a segment of its own."""
+    table = {"port": upto(count), "segment": list(range(count)), "price": [1] * count}
+    return bound("prices", times=upto(count), value=HUGE, **table)
+
+
 def in_turn(count):
     return {"flow": list(range(count)), "start": upto(count), "length": [1] * count}
 
@@ -148,6 +154,62 @@ def late_flow_too_large(count, segments):
     return about
 
 
+def cover(rows, words, multiplier=1, **members):
+    """Every row holds the port's first 32 × ``words`` coflows."""
+    columns = {"port": 0, "first": 0, "words": words, "time": 1, "multiplier": multiplier}
+    table = {key: [value] * rows for key, value in columns.items()}
+    return bound("cover", **table, members=[2**32 - 1] * (rows * words), value=HUGE) | members
+
+
+def rates(count, times=("0", "1"), flows=1):
+    """``count`` pieces, over the flows in turn, all from the first time to the last."""
+    columns = {"start": 0, "end": len(times) - 1, "rate": 0}
+    table = {"flow": [k % flows for k in range(count)]} | {key: [k] * count for key, k in columns.items()}
+    return {"name": "submitted-rates", "times": times, "rates": ["2"], "tolerance": "0", "pieces": table}
+
+
+def with_rows(count, **members):
+    zeros = {key: [0] * count for key in ("port", "time")}
+    return order(coflow=list(range(count)), multiplier=[1] * count, **zeros, value=HUGE) | members
+
+
+def smith(count):
+    return bound("smith", coflow=list(range(count)), port=[0] * count, multiplier=[1] * count)
+
+
+def point(count):
+    """Every flow of size 1 in one block."""
+    table = {"flow": list(range(count)), "block": [0] * count, "amount": [1] * count}
+    return {"denominator": 1, "times": [count], **table}
+
+
+def deadlines(count):
+    return {
+        "name": "deadlines",
+        "source": "",
+        "denominator": 1,
+        "values": [count] * count,
+        "point": point(count),
+    }
+
+
+def delays(count, allocators):
+    for period in range(2, allocators + 2):
+        about = {"allocator": f"cbf:{period}:{count}"}
+        yield {"name": "candidate", "cost": schedule(count)["cost"], **about}
+        yield {"name": "block-violation", "offset": count, "ends": [count], "windows": [0, count], **about}
+        yield {"name": "cbf-delay", **about}
+
+
+def mixed(count):
+    mix = [{"allocator": f"cbf:{k + 1}", "weight": f"1/{int(HUGE) + k}"} for k in upto(count)]
+    return RATIO | {"proof": {"a": "1", "b": "0", "c": "0", "mix": mix}}
+
+
+def packed(about, *claims):
+    return gzip.compress(certificate(about, *claims))
+
+
 def filled(opening, item, closing):
     """As many items as a compressed file may hold for free."""
     return gzip.compress(opening + item * ((limits.EXPANSION_FREE_BYTES - 500) // len(item)) + closing)
@@ -159,6 +221,10 @@ CLAIMED = {"name": "claimed-cost", "value": "0", "outcome": "wrong"}
 ONLINE = {"name": "online", "chosen_at": [0] * 2 + [1 << j.bit_length() - 1 for j in range(2, 2000)]}
 SUBMITTED = {"name": "submitted-runs", "runs": in_turn(0), "strays": [["x", 0, 0]]}
 STRAY = {"name": "violation", "kind": "unknown-flow", "stray": 0}
+RATIO = {"name": "ratio", "guarantee": "2000"}
+ASYMPTOTIC = {"name": "asymptotic", "epsilon": "2000"}
+WITHIN = {"name": "cost-ratio", "limit": "2000", "outcome": "within", "since": "release"}
+VALID = {"name": "rates-valid"}
 HEAD = b'{"format":"coflowcert","version":1,'
 
 CERTIFICATES = {
@@ -204,6 +270,9 @@ CERTIFICATES = {
     "tree sets, one too many": lambda: certificate(instance(25), tree(25, "400")),
     "tree sets, most allowed": lambda: certificate(instance(24), tree(24, "400")),
     "trees": lambda: certificate(instance(18), *[tree(18, "171")] * 2000),
+    "trees, each of its own kind": lambda: certificate(
+        instance(18), *(tree(18, "171") | {"id": str(k)} for k in range(2000))
+    ),
     "tree leaves": lambda: certificate(instance(1500), tree(0, tree=[-1] * 20_000)),
     "refutation": lambda: certificate(late_flow_too_large(500, 5000), refutation(5000, 1000)),
     "refutation, deep": lambda: certificate(instance(1, deadline="0"), refutation(1, 4000)),
@@ -230,10 +299,82 @@ CERTIFICATES = {
     "candidates": lambda: certificate(instance(3000), schedule(3000), *map(candidate, upto(3000))),
     "batches": lambda: certificate(instance(2000), schedule(2000), *[ONLINE] * 40),
     "violations": lambda: certificate(instance(3000), SUBMITTED, *[STRAY] * 3000),
+    "cover sets": lambda: packed(instance(3200), cover(3400, 100)),
+    "cover sets, long numbers": lambda: packed(instance(320, weight=HUGE), cover(3000, 10, 2**62)),
+    "cover rows": lambda: packed(instance(32), cover(190_000, 1)),
+    "cover words": lambda: packed(instance(32), cover(1, 2_000_000, members=[0] * 2_000_000)),
+    "covers": lambda: packed(instance(3200), *[cover(10, 100, value="0")] * 300),
+    "rate pieces, long numbers": lambda: packed(instance(1), rates(100_000, ("0", TINY)), VALID),
+    "rate times": lambda: packed(instance(1), rates(1, ["0"] * 1_000_000)),
+    "rate denominators": lambda: certificate(instance(1), rates(1, [f"1/{10**30 - k}" for k in range(9000)])),
+    "price table, idle ports": lambda: certificate(instance(1, ports=11_000), diagonal(11_000)),
+    "tree branches": lambda: packed(
+        instance(2),
+        tree(
+            2,
+            "3",
+            conflicts=[
+                {
+                    "coflow": [0],
+                    "deadline": [0],
+                    "times": [],
+                    "steps": [{"port": [], "block": [], "price": []}],
+                }
+            ],
+            tree=[0] * 2_000_000,
+        ),
+    ),
     "fluid bounds": lambda: certificate(
         instance(2000), times(2000), *[LOAD | {"name": "fluid-bound"}] * 3000
     ),
+    "smith bounds": lambda: packed(instance(2000), *[smith(2000)] * 200),
+    "deadlines, repeated": lambda: packed(instance(2000), *[deadlines(2000)] * 80),
+    "delay bounds": lambda: packed(instance(2000), schedule(2000), deadlines(2000), *delays(2000, 2000)),
+    "ratio, long mix": lambda: packed(
+        instance(1), schedule(1), LOAD | {"value": "1"}, deadlines(1) | {"epsilon": "0"}, mixed(900)
+    ),
+    "asymptotics": lambda: packed(
+        instance(2000), schedule(2000), LOAD | {"value": "2000"}, RATIO, *[ASYMPTOTIC] * 20_000
+    ),
+    "deadlines met": lambda: packed(instance(2000), schedule(2000), *[{"name": "deadlines-met"}] * 20_000),
+    "existences": lambda: packed(
+        instance(2000), deadlines(2000), *[{"name": "existence", "runs": in_turn(2000)}] * 100
+    ),
+    "times met": lambda: packed(
+        instance(2000), times(2000, "2000"), *[{"name": "times-met", "point": point(2000)}] * 100
+    ),
+    "rivals": lambda: packed(
+        instance(2000), times(2000), *[{"name": "rival-schedule", "runs": in_turn(2000)}] * 100
+    ),
+    "cost ratios": lambda: packed(
+        instance(2000),
+        SUBMITTED | {"runs": in_turn(2000), "strays": []},
+        LOAD | {"value": "2000"},
+        *[WITHIN] * 20_000,
+    ),
+    "rate violations": lambda: packed(
+        instance(1), rates(1000), *[{"name": "rate-violation", "kind": "too-much"}] * 20_000
+    ),
 }
+
+DEAR = {
+    "price table, full": lambda: certificate(instance(1, ports=11_000, flows=11_000), diagonal(11_000)),
+    "cover sets, most allowed": lambda: packed(instance(3200), cover(275, 100)),
+    "rate pieces": lambda: packed(instance(1), rates(500_000), VALID),
+    "rate ports": lambda: packed(instance(1, ports=90_000, flows=90_000), rates(90_000, flows=90_000), VALID),
+    "order table, full": lambda: certificate(instance(8192), with_rows(8192)),
+    "order rows, packed": lambda: packed(
+        instance(2000),
+        order(**{key: [0] * 400_000 for key in ("coflow", "port", "time", "multiplier")}, value=HUGE),
+    ),
+    "order search, all sets": lambda: certificate(instance(20), search(20, 1) | {"value": HUGE}),
+    "prices, most allowed": lambda: certificate(
+        instance(1, ports=20_000, flows=20_000), bound("prices", **prices(60_000), value=HUGE)
+    ),
+    "strays": lambda: packed(instance(1), SUBMITTED | {"strays": [[0, 0, 0]] * 500_000}, tree(0)),
+    "refutation, long": lambda: packed(instance(1, deadline="0"), refutation(1, 60_000), tree(0)),
+}
+"""These keep within every limit, so the kernel does all their work before it finds the false claim."""
 
 FILES = {
     "gzip bomb of text": (read_instance, lambda: gzip.compress(b"0 " * 2**23) * 20),
@@ -257,8 +398,8 @@ FILES = {
 }
 
 
-def cases():
-    return {name: (check, make) for name, make in CERTIFICATES.items()} | FILES
+def cases(dear=False):
+    return {name: (check, make) for name, make in (CERTIFICATES | (DEAR if dear else {})).items()} | FILES
 
 
 def outcome(reader, path):
@@ -272,7 +413,7 @@ def outcome(reader, path):
 
 
 def measure(name, folder, seconds, gigabytes):
-    reader, make = cases()[name]
+    reader, make = cases(dear=True)[name]
     path, report = folder / "file", folder / "report"
     path.write_bytes(make())
     report.write_text("fault: stopped at the cap")
@@ -294,13 +435,16 @@ def measure(name, folder, seconds, gigabytes):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(cases()))
+    parser.add_argument("names", nargs="*", default=[])
+    parser.add_argument(
+        "--dear", action="store_true", help="run the files that keep within the limits instead"
+    )
     parser.add_argument("--seconds", type=int, default=120)
     parser.add_argument("--gigabytes", type=int, default=4)
     arguments = parser.parse_args()
     check(certificate(instance(1), LOAD))  # so that no case pays for the imports
     with tempfile.TemporaryDirectory() as folder:
-        for name in arguments.names:
+        for name in arguments.names or (DEAR if arguments.dear else cases()):
             print(json.dumps(measure(name, Path(folder), arguments.seconds, arguments.gigabytes)), flush=True)
 
 
