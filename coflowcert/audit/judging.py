@@ -75,7 +75,7 @@ def reference_to(judgement: Judgement, questions: Questions, clock: Clock) -> Re
     from coflowcert.search.auto import good_schedule
 
     terms, share = judgement.terms, clock if questions.max_ratio is None else clock.share(0.5)
-    bound = fluid_bound(judgement, judgement.cost, share)  # type: ignore[arg-type]
+    bound = fluid_bound(judgement, judgement.cost, share)
     if judgement.within(questions, bound.value):
         return Reference(bound.value, [bound.claim])
     ours = good_schedule(terms, clock)
