@@ -5,7 +5,9 @@ import numpy as np
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
+from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import fit_pieces
+from coflowcert.placement.runs import joined
 
 
 def critical_first(instance: Instance, order: IntArray) -> IntArray:
@@ -30,3 +32,20 @@ def unblocked_completion(instance: Instance, order: IntArray) -> IntArray:
     completion = np.zeros(instance.coflow_count, np.int64)
     np.maximum.at(completion, loads.coflow[runs.flow], runs.start + runs.length - 1)
     return completion
+
+
+def fitted_around(instance: Instance, order: IntArray, fixed: Schedule, *pieces: Schedule) -> Schedule:
+    """The ``fixed`` runs, and first fit in ``order`` for all the coflows that have none.
+
+    A coflow that has runs in ``pieces`` is fitted run by run, in the order of their starts. So it ends no
+    later than they do, if nothing disturbs it.
+    """
+    given = joined([fixed, *pieces])
+    whole = critical_first(instance, order)
+    whole = whole[np.bincount(given.flow, minlength=instance.flow_count)[whole] == 0]
+    work = joined([given, Schedule(whole, np.zeros_like(whole), instance.size[whole])])
+    owner, is_fixed = instance.coflow[work.flow], np.arange(len(work.flow)) < len(fixed.flow)
+    sequence = np.lexsort((work.start, np.where(is_fixed, -1, np.argsort(order)[owner])))
+    release = np.where(is_fixed, work.start - 1, instance.release[owner])
+    runs = fit_pieces(sequence, instance.src[work.flow], instance.dst[work.flow], work.length, release)
+    return Schedule(work.flow[runs.flow], runs.start, runs.length)

@@ -18,10 +18,10 @@ from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import readable
 from coflowcert.model.schedule import Schedule
-from coflowcert.placement.runs import fused
-from coflowcert.search.core import Core
+from coflowcert.placement.runs import fused, joined
 from coflowcert.search.improving import Improver
 from coflowcert.search.opening import opening
+from coflowcert.search.parts import unsettled
 
 log = logging.getLogger(__name__)
 
@@ -81,12 +81,14 @@ class Search:
         log.info("running the field's rules")
         first = opening(instance, pool, clock)
         self._hint, self._bound = first.schedule, load_bound(instance)
-        self._core = Core(first) if first.delay.any() and not clock.expired else None
+        self._core = unsettled(first) if first.delay.any() and not clock.expired else None
         if self._core:
             self._improver = Improver(self._core.instance, self._core.schedule, pool, seed)
 
     def schedule(self) -> Schedule:
-        return fused(self._core.with_the_rest(self._improver.best.schedule) if self._core else self._hint)
+        if not self._core:
+            return fused(self._hint)
+        return fused(joined([self._core.rest, self._core.in_the_whole(self._improver.best.schedule)]))
 
     def advance(self, clock: Clock, use_up: bool) -> Found:
         """Improve the schedule and the bound side by side; with ``use_up``, for all of a limited clock."""

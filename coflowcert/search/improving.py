@@ -16,9 +16,10 @@ from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import first_fit
-from coflowcert.placement.orders import critical_first, unblocked_completion
+from coflowcert.placement.orders import critical_first, fitted_around, unblocked_completion
 from coflowcert.search.incumbent import Incumbent
 from coflowcert.search.order_annealing import improve_order
+from coflowcert.search.parts import Part, quickest
 from coflowcert.search.priority_annealing import improve_priorities
 from coflowcert.search.rules import ranked_schedule
 from coflowcert.search.tuning import Tuner
@@ -34,6 +35,9 @@ _FAITHFUL = 0.98
 _TUNING_WORK, _TUNING_RUNS = 1e9, 200
 _RUN_WORK, _RUN_WORK_PER_FLOW, _RUN_WORK_PER_COFLOW = 3e8, 300, 15_000
 """What one run of a policy may take. Coflows of very many flows lose little to first fit."""
+_QUICK_FLOWS, _QUICK_FLOWS_PER_COFLOW, _QUICK_EFFORT, _WORTH_A_PASS = 10_000, 10, 0.3, 5e-5
+"""If a run would take more, the quickest coflows are tuned alone: so many flows, with this part of the
+effort. The others are then placed again if that has gained this part of the cost."""
 _MOVES, _MOVES_PER_COFLOW, _LEAST_MOVES_PER_COFLOW = 16e6, 8000, 300
 _PASSES = 3
 """Of polishing, at an effort of 1."""
@@ -54,7 +58,8 @@ class Improver:
         self._tuner = Tuner(self._rough, pool, self._draws)
         self._order: IntArray | None = None
         self._due: IntArray | None = None
-        self._polished_from = np.inf
+        self._quickest: Part | None = None
+        self._polished_from, self._has_new_order = np.inf, False
         self._phases = (self._reorder, self._tune, self._polish)
         self._efforts, self._seconds, self._gains = np.zeros((3, len(self._phases)))
 
@@ -95,8 +100,9 @@ class Improver:
             order = improve_priorities(instance, start, effort, self._pool, clock, seed)
         else:
             return
-        if order is self._order or clock.expired:
+        if clock.expired or (self._order is not None and np.array_equal(order, self._order)):
             return
+        self._has_new_order = True
         self._order, self._due = order, unblocked_completion(instance, order)
         if not np.ptp(instance.release):
             rough.offer(first_fit(instance, critical_first(instance, order)))
@@ -110,14 +116,31 @@ class Improver:
     def _tune(self, effort: float, clock: Clock) -> None:
         instance, tuner = self._instance, self._tuner
         log.info("matching the flows by prices")
-        if self._due is not None or not tuner.has_begun:
+        if self._has_new_order or not tuner.has_begun:
             allowance = _RUN_WORK * max(1, effort) + _RUN_WORK_PER_FLOW * instance.flow_count
             tuner.begin(self._due, allowance + _RUN_WORK_PER_COFLOW * instance.coflow_count, clock)
-            self._due = None
+            self._has_new_order = False
         tuner.improve(_TUNING_WORK * effort, _TUNING_RUNS * effort, clock)
+        flows = max(_QUICK_FLOWS, _QUICK_FLOWS_PER_COFLOW * instance.coflow_count)
+        self._quickest = None if tuner.has_begun or clock.expired else quickest(self._rough, flows)
+        if self._quickest:
+            self._improve_part(self._quickest, _QUICK_EFFORT * effort, clock)
+
+    def _improve_part(self, part: Part, effort: float, clock: Clock) -> None:
+        """Tune and polish ``part`` alone, and fit the other coflows around it."""
+        own = Improver(part.instance, part.schedule, self._pool, int(self._draws.integers(2**62)))
+        own._due, before = None if self._due is None else self._due[part.kept], own.best.cost
+        own._tune(effort, clock)
+        own._polish(effort, clock)
+        gain = (before - own.best.cost) * loads_of(self._instance).weight[part.kept].max()
+        if gain > _WORTH_A_PASS * self._rough.cost and not clock.expired:
+            order = np.argsort(self._rough.completion, kind="stable") if self._order is None else self._order
+            self._rough.offer(fitted_around(self._instance, order, part.in_the_whole(own.best.schedule)))
 
     def _polish(self, effort: float, clock: Clock) -> None:
         instance, rough, best = self._instance, self._rough, self.best
+        if self._quickest:
+            return
         log.info("polishing the schedule slot by slot")
         if self._polished_from - rough.cost > _RESTART * (rough.cost - best.cost):
             best, self._polished_from = Incumbent(instance, rough.schedule), rough.cost

@@ -27,7 +27,7 @@ _HEATS = (0.5, 0.01)
 _REACH = 40.0
 """The most places by which a coflow moves."""
 _BURSTS = 40
-_MOVES_PER_COFLOW, _LEAST_MOVES = 2500, 300
+_MOVES_PER_COFLOW, _LEAST_MOVES = 10_000, 300
 """At an effort of 1. With fewer than the least, annealing only spoils the order that it starts from."""
 _CELLS, _CELLS_PER_BURST, _CELLS_PER_MOVE = 1_500_000_000, 15_000_000, 30
 """A move's work is one cell for each port, and a few more."""
@@ -52,7 +52,7 @@ def improve_order(
 ) -> IntArray:
     """The stretches with most at stake go first, while the work that ``effort`` allows lasts."""
     loads, order, cells = loads_of(instance), order.copy(), _CELLS * max(effort, 1)
-    rank = np.argsort(order)[loads.coflow]
+    rank, most = np.argsort(order)[loads.coflow], _MOVES_PER_COFLOW * min(effort, effort**1.5)
     spans = list(_spans(loads, rank, 0, len(order)))
     stakes = np.array([(loads.weight * loads.bottleneck)[order[low:high]].sum() for low, high in spans])
     for number in np.argsort(-stakes, kind="stable").tolist():
@@ -61,7 +61,7 @@ def improve_order(
             break
         stretch = _stretch(loads, rank, low, high, order)
         width, share = stretch.load.shape[1] + _CELLS_PER_MOVE, stakes[number] / stakes.sum()
-        each = min(_MOVES_PER_COFLOW * effort, max(_LEAST_MOVES, cells * share / width / (high - low)))
+        each = min(most, max(_LEAST_MOVES, cells * share / width / (high - low)))
         moves, stakes[number] = each * (high - low), 0
         cells -= moves * width
         if stretch.load.size:

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from coflowcert.model.clock import Clock
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
-from coflowcert.placement.first_fit import fit_pieces
 from coflowcert.placement.konig import colour_block
-from coflowcert.placement.orders import critical_first, unblocked_completion
+from coflowcert.placement.orders import fitted_around, unblocked_completion
 from coflowcert.placement.runs import joined, selected, shifted
 from coflowcert.search.incumbent import Incumbent
 
@@ -43,25 +42,14 @@ def colour_and_refit(best: Incumbent, clock: Clock) -> None:
     if wide.any():
         waste = best.completion - unblocked_completion(instance, order)
         wide &= (loads.weight * waste)[wide].sum() > _WASTE * best.cost
-    if not (chosen := delayed & (lone | wide)).any():
-        return
-    whole = critical_first(instance, order)
-    whole = whole[(delayed & ~chosen)[instance.coflow[whole]]]
-    pieces = joined(
-        [
-            Schedule(whole, np.zeros_like(whole), instance.size[whole]),
+    if (delayed & (lone | wide)).any():
+        fixed = [
             selected(best.schedule, ~delayed[instance.coflow]),
-            *_colourings(best, chosen, clock),
+            *_colourings(best, delayed & lone, clock),
         ]
-    )
-    if clock.expired:
-        return
-    # Taken in the order of their starts, the pieces of a coflow that nothing disturbs end no later.
-    owner, fixed = instance.coflow[pieces.flow], lone | ~delayed
-    sequence = np.lexsort((pieces.start, np.where(fixed, -1, np.argsort(order))[owner]))
-    release = np.where(fixed[owner], pieces.start - 1, instance.release[owner])
-    runs = fit_pieces(sequence, instance.src[pieces.flow], instance.dst[pieces.flow], pieces.length, release)
-    best.offer(Schedule(pieces.flow[runs.flow], runs.start, runs.length))
+        pieces = list(_colourings(best, delayed & wide & ~lone, clock))
+        if not clock.expired:
+            best.offer(fitted_around(instance, order, joined(fixed), *pieces))
 
 
 def _colourings(best: Incumbent, chosen: NDArray[np.bool_], clock: Clock) -> Iterator[Schedule]:

@@ -33,12 +33,16 @@ class Run:
         return Fraction(self.result[key])
 
     @property
+    def ratio(self):
+        return float(self.number("cost_since_release") / self.number("lower_bound_since_release"))
+
+    @property
     def cells(self):
         cost, bound = self.number("cost_since_release"), self.number("lower_bound_since_release")
         return (
             f"{int(cost):,}",
             f"{int(bound):,}",
-            f"{float(cost / bound):.4f}",
+            f"{self.ratio:.4f}",
             f"{self.seconds:.1f}",
             self.megabytes,
         )
@@ -68,23 +72,16 @@ def header(*cells):
     print("|---" * len(cells) + "|")
 
 
-def solve_table(cases, folder, repeats=3):
+def solve_table(cases, folder):
     header("Case", "Cost", "Bound", "Ratio", "Seconds", "MB")
     for name, words in cases.items():
-        row(name, *fastest(repeats, "solve", *words, "-o", folder / "out.json").cells)
+        row(name, *run("solve", *words, "-o", folder / "out.json").cells)
 
 
-def default(folder):
-    cases = {"Full trace, arrivals 0": (FULL, ZERO), "Full trace, real arrivals": (FULL,)}
+def narrow(folder):
     solve_table(
-        cases | {"fb-narrow-50, arrivals 0": (NARROW, ZERO), "fb-narrow-50, real arrivals": (NARROW,)}, folder
+        {"fb-narrow-50, arrivals 0": (NARROW, ZERO), "fb-narrow-50, real arrivals": (NARROW,)}, folder
     )
-
-
-def long(folder):
-    limit = ("--time-limit", 300)
-    cases = {"Full trace, arrivals 0": (FULL, ZERO, *limit), "Full trace, real arrivals": (FULL, *limit)}
-    solve_table(cases, folder, repeats=1)
 
 
 def algorithms(folder):
@@ -106,7 +103,7 @@ def open_shop(folder):
     header("Instance", "Best known", "Cost", "Bound", "Ratio", "Seconds")
     with (DATA / "open-shop" / "best-known.csv").open() as file:
         for case in csv.DictReader(file):
-            done = run("solve", DATA / "open-shop" / case["instance"], "--time-limit", 20)
+            done = run("solve", DATA / "open-shop" / case["instance"], "--time-limit", 10)
             row(case["instance"], f"{int(case['best_known_cost']):,}", *done.cells[:4])
 
 
@@ -142,25 +139,26 @@ def checking(folder):
     print(f"The last certificate has {certificate.stat().st_size} bytes.")
 
 
-def main():
-    sections = {
-        job.__name__.replace("_", "-"): job for job in (default, long, algorithms, open_shop, scale, checking)
-    }
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(jobs, self_contained, description):
+    sections = {job.__name__.replace("_", "-"): job for job in jobs}
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
         "sections", nargs="*", metavar="SECTION", help=f"of {', '.join(sections)}; default all"
     )
     chosen = parser.parse_args().sections or sections
     if unknown := set(chosen) - set(sections):
         parser.error(f"unknown section {min(unknown)}")
-    if not DATA.is_dir() and set(chosen) != {"scale"}:
+    if not DATA.is_dir() and set(chosen) - self_contained:
         parser.error("the outside data (../shared/data) is absent")
-    for options in ([ZERO], []):
-        run("solve", ROOT / "certificates" / "arrivals.csv", *options)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for family, load in (("stream", "0.7"), ("open-shop", "2"), ("uniform", "100")):  # to compile
+            run("generate", family, "--coflows", 40, "--load", load, "-o", folder / "warm.json")
+            run("solve", folder / "warm.json")
         for name in chosen:
-            sections[name](Path(folder))
+            print(f"\nSection `{name}`:")
+            sections[name](folder)
 
 
 if __name__ == "__main__":
-    main()
+    main([narrow, algorithms, open_shop, scale, checking], {"scale"}, __doc__)
