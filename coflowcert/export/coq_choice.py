@@ -10,7 +10,7 @@ from coflowcert.model import limits
 from coflowcert.model.instance import Instance
 from coflowcert.model.numbers import written
 
-_BOUNDS = ("lower-bound", "tree-bound")
+_BOUNDS = ("lower-bound", "tree-bound", "fluid-bound")
 
 _PRODUCT = 20
 """Coq's integers are lists of bits, so a product of a multiplier and a load costs this many look-ups."""
@@ -19,8 +19,13 @@ _PRODUCT = 20
 def choose_bound(instance: Instance, claims: Sequence[Claim]) -> tuple[Bound, list[str]]:
     """The bound, and a sentence for each thing that is left out. ``claims`` have been verified."""
     best, missed = load_bound(instance), []
+    relaxed = any("relaxation" in claim for claim in claims)
     for claim in claims:
-        if claim["name"] in _BOUNDS:
+        if claim["name"] == "fluid-bound" and relaxed:
+            missed.append(
+                (Fraction(claim["value"]), "A bound for fluids, as it is about a relaxed instance.")
+            )
+        elif claim["name"] in _BOUNDS:
             value = Fraction(claim["value"])
             usable = _usable(instance, claim, value)
             if usable is not None and usable.value > best.value:

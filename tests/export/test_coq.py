@@ -196,6 +196,14 @@ def test_the_file_names_the_claims_that_it_leaves_out():
     assert "deadlines-met, deadlines, schedule-count." in " ".join(comment.split())
 
 
+def test_a_bound_for_fluids_counts_unless_the_instance_is_relaxed():
+    times = {"name": "completion-times", "times": ["2", "5"], "slack": ["0", "0"]}
+    bound = ORDER | {"name": "fluid-bound", "value": "17/2", "multiplier": [1, 1]}
+    assert lower_bound_in(to_coq(certify(QUEUE, [times, bound]))) == Fraction(17, 2)
+    text = to_coq(certify(QUEUE, [times | {"relaxation": {"scale": 2}}, bound]))
+    assert (lower_bound_in(text), "about a relaxed instance" in text) == (8, True)
+
+
 def test_a_bound_that_is_too_dear_is_left_out_with_a_warning(monkeypatch, caplog):
     monkeypatch.setattr(limits, "COQ_STEPS", 3)
     text = to_coq(queue_result())
