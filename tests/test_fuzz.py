@@ -17,9 +17,9 @@ from coflowcert import InputError, check, read_instance
 from coflowcert.certificate.checking import certify
 from coflowcert.certificate.document import load_bound
 from coflowcert.formats import instance_from_json, instance_to_json, write_instance
-from coflowcert.formats.results import read_result
 from coflowcert.model import limits
 from tests.formats import hostile
+from tests.formats.results import read_result
 from tests.formats.samples import certificates, places
 
 INSTANCES = [

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
 
 from coflowcert.certificate import wording
+from coflowcert.certificate.figures import Figures
 from coflowcert.formats.files import PathLike, write_atomically
 from coflowcert.kernel.facts import Finding
 from coflowcert.model.errors import InputError, warn
@@ -22,7 +23,7 @@ _IMPOSSIBLE = ("deadlines-infeasible", "no-schedule")
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Figures):
     """A verdict with its evidence. Costs, bounds and claims are the kernel's own, not the search's."""
 
     verdict: Verdict
@@ -42,27 +43,9 @@ class Result:
     """Further lines of the summary. The kernel does not vouch for them."""
 
     @property
-    def ratio(self) -> Fraction | None:
-        """cost ÷ lower bound; 1 if both are 0."""
-        return _quotient(self.cost, self.lower_bound)
-
-    @property
     def optimal(self) -> bool:
         """Whether the kernel proved the bound equal to the cost of a valid schedule."""
         return self.schedule is not None and self.cost is not None and self.cost == self.lower_bound
-
-    @property
-    def cost_since_release(self) -> Fraction | None:
-        return self._since_release(self.cost)
-
-    @property
-    def lower_bound_since_release(self) -> Fraction | None:
-        return self._since_release(self.lower_bound)
-
-    @property
-    def ratio_since_release(self) -> Fraction | None:
-        """The ratio of the weighted durations, which is the figure that networking papers compare."""
-        return _quotient(self.cost_since_release, self.lower_bound_since_release)
 
     @property
     def ok(self) -> bool:
@@ -171,14 +154,6 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__("the best result so far is in this exception's `result`")
         self.result = result
-
-
-def _quotient(cost: Fraction | None, bound: Fraction | None) -> Fraction | None:
-    if cost is None or bound is None:
-        return None
-    if cost == bound:
-        return Fraction(1)
-    return cost / bound if bound > 0 else None
 
 
 def _plain(value: object) -> object:

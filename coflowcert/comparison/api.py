@@ -19,7 +19,7 @@ from coflowcert.certificate.result import Interrupted, Result
 from coflowcert.comparison.entries import Entry, Given, run
 from coflowcert.comparison.ranking import ranked
 from coflowcert.comparison.sheet import page
-from coflowcert.comparison.table import Comparison
+from coflowcert.comparison.standings import Comparison
 from coflowcert.formats.files import PathLike, write_atomically
 from coflowcert.formats.given import InstanceLike, as_instance, shared_with_results
 from coflowcert.formats.headers import Choices, ColumnOption, IgnoreOption

@@ -6,10 +6,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from coflowcert.audit.judgement import Judgement, joined
+from coflowcert.certificate.figures import quotient
 from coflowcert.certificate.result import Result, Verdict
 from coflowcert.comparison.entries import Entry
+from coflowcert.comparison.standings import Comparison, Row
 from coflowcert.comparison.statistics import Duration, bins, statistics
-from coflowcert.comparison.table import Comparison, Row
 from coflowcert.kernel.audit.decimals import brief
 from coflowcert.model.instance import Instance
 
@@ -72,8 +73,7 @@ def _row(instance: Instance, entry: Entry, releases: list[Duration], least: Frac
     row = replace(row, durations=durations, **figures)  # type: ignore[arg-type]
     if entry.foreign:
         return replace(row, reason=_FOREIGN if entry.result.ok else f"{row.reason}; {_FOREIGN}")
-    ratio = cost / least if least > 0 else Fraction(1) if cost == least else None
-    return replace(row, ratio_since_release=ratio, rank=1 if entry.result.ok else None)
+    return replace(row, ratio_since_release=quotient(cost, least), rank=1 if entry.result.ok else None)
 
 
 def _verdict(rows: list[Row]) -> tuple[Verdict, str]:

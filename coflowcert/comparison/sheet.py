@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from coflowcert.comparison.standings import Comparison, Row, rounded
 from coflowcert.comparison.statistics import NARROW_FLOWS, SHORT_MB, Duration, statistics
-from coflowcert.comparison.table import Comparison, Row, rounded
 from coflowcert.report.colours import palette
 from coflowcert.report.diagram import Axis, distribution
 from coflowcert.report.html_file import document

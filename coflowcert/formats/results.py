@@ -4,29 +4,19 @@ from collections.abc import Sequence
 
 from coflowcert.formats import completion_files, order_files, rate_files, schedules
 from coflowcert.formats.completions import Completions
-from coflowcert.formats.files import PathLike
 from coflowcert.formats.headers import NO_CHOICES, Choices
 from coflowcert.formats.order_files import Order
 from coflowcert.formats.rate_files import RateRows
 from coflowcert.formats.schedules import ScheduleRows
 from coflowcert.formats.tables import find_header
-from coflowcert.formats.text import notice, read_text, reading
+from coflowcert.formats.text import notice
 from coflowcert.formats.units import Slot
 from coflowcert.model.errors import InputError
 from coflowcert.model.names import Name
-from coflowcert.model.numbers import Number
 
 KINDS = ("schedule", "times", "durations", "rates", "order")
 
 Submitted = ScheduleRows | Completions | RateRows | Order
-
-
-def read_result(
-    path: PathLike, *, slot_mb: Number = 1, gbps: Number = 1, encoding: str | None = None
-) -> Submitted:
-    """The result in a file, of the kind that its header shows."""
-    with reading(path):
-        return parse_result(read_text(path, encoding), Slot.of(slot_mb, gbps))
 
 
 def parse_result(

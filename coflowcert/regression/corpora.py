@@ -17,7 +17,7 @@ from coflowcert.formats.files import PathLike, read_bytes
 from coflowcert.formats.given import as_instance
 from coflowcert.formats.instance_json import CertificateGiven, instance_from_json
 from coflowcert.formats.json_text import load_json
-from coflowcert.formats.spelling import amount
+from coflowcert.formats.spelling import amount, listed
 from coflowcert.formats.text import notice, read_text, reading
 from coflowcert.model.errors import InputError
 from coflowcert.model.instance import Instance
@@ -28,6 +28,7 @@ Source = PathLike | Instance | Case
 Reader = Callable[[Path], Instance]
 
 _SUFFIX = re.compile(r"(\.cert\.json|\.jsonl?|\.csv|\.txt|\.xlsx)(\.gz)?$", re.IGNORECASE)
+_NEVER_CASES = (".md", ".py", ".pyc", ".xml", ".html", ".log", ".out")
 _OUR_OUTPUT = re.compile(
     rb'"format"\s*:\s*"coflowcert-(?:baseline|journal)"'  # a baseline or a journal, however it is laid out
     rb'|<testsuite [^>]*name="coflowcert"'
@@ -109,14 +110,18 @@ def _in_folder(folder: Path) -> list[Path]:
         path
         for path in sorted(folder.rglob("*"))
         if path.is_file()
-        and _kind(path)
         and not any(part[0] == "." for part in path.relative_to(folder).parts)
-        and not _is_our_output(path)
+        and not (_kind(path) and _is_our_output(path))
     ]
+    others = [path.name for path in files if not _kind(path) and path.suffix.lower() not in _NEVER_CASES]
+    files = [path for path in files if _kind(path)]
     instances = {_stem(str(path)) for path in files if _kind(path) != ".cert.json"}
     cases = [path for path in files if _kind(path) != ".cert.json" or _stem(str(path)) not in instances]
     if not cases:
         raise InputError("the folder has no case in a .json, .jsonl, .csv, .txt or .xlsx file", str(folder))
+    if others:
+        with reading(folder):
+            notice(f"passed over for their suffix: {listed(others)}; name such a file to make it a case")
     return cases
 
 

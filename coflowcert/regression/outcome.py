@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
+from coflowcert.certificate.figures import Figures
 from coflowcert.kernel.audit.decimals import brief
 from coflowcert.model.numbers import exact_number, readable, written
 
@@ -15,7 +16,7 @@ _DERIVED = ("optimum", "ratio", "cost_since_release", "lower_bound_since_release
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Figures):
     """One case's result. The status ``known`` is a failure that is no worse than in the baseline."""
 
     name: str
@@ -43,23 +44,6 @@ class Outcome:
     def optimum(self) -> Fraction | None:
         return self.lower_bound if self.lower_bound == self.best_known else None
 
-    @property
-    def ratio(self) -> Fraction | None:
-        """cost ÷ lower bound; 1 if both are 0."""
-        return _quotient(self.cost, self.lower_bound)
-
-    @property
-    def cost_since_release(self) -> Fraction | None:
-        return self._since_release(self.cost)
-
-    @property
-    def lower_bound_since_release(self) -> Fraction | None:
-        return self._since_release(self.lower_bound)
-
-    @property
-    def ratio_since_release(self) -> Fraction | None:
-        return _quotient(self.cost_since_release, self.lower_bound_since_release)
-
     def _since_release(self, value: Fraction | None) -> Fraction | None:
         return None if value is None or self.released is None else value - self.released
 
@@ -71,12 +55,6 @@ class Outcome:
         return {
             key: written(value) if isinstance(value, Fraction) else value for key, value in members.items()
         }
-
-
-def _quotient(cost: Fraction | None, bound: Fraction | None) -> Fraction | None:
-    if cost is not None and cost == bound:
-        return Fraction(1)
-    return cost / bound if cost is not None and bound else None
 
 
 def outcome_from(members: Mapping[str, Any]) -> Outcome:

@@ -8,7 +8,7 @@ import numpy as np
 
 from coflowcert.kernel.audit.rates import Rates
 from coflowcert.model.names import shown
-from coflowcert.report.completions import swatch
+from coflowcert.report.completion_chart import swatch
 from coflowcert.report.contents import Evidence, Offence, Time
 from coflowcert.report.diagram import ROW, Axis, diagram, span
 from coflowcert.report.layout import short

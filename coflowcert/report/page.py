@@ -8,7 +8,7 @@ from coflowcert.certificate.result import Result
 from coflowcert.formats.files import PathLike, write_atomically
 from coflowcert.report import proof
 from coflowcert.report.bars import Slots, require_slots
-from coflowcert.report.completions import completions
+from coflowcert.report.completion_chart import completions
 from coflowcert.report.contents import Certificate, Evidence, checked
 from coflowcert.report.explorer import explorer
 from coflowcert.report.html_file import asset, document

@@ -13,8 +13,8 @@ from fractions import Fraction
 from pathlib import Path
 
 from coflowcert import InputError, check, read_instance
-from coflowcert.formats.results import read_result
 from coflowcert.model import limits
+from tests.formats.results import read_result
 
 HUGE = "9" * 1400
 TINY = f"1/{HUGE}"

@@ -8,8 +8,8 @@ import pytest
 from coflowcert import InputError, read_instance
 from coflowcert.formats.completion_files import parse_completions
 from coflowcert.formats.headers import Choices
-from coflowcert.formats.results import read_result
 from coflowcert.formats.units import Slot
+from tests.formats.results import read_result
 
 ROW = "\na,0,1,5,2,3,9\n"
 FULL = [("a", [(0, 1, 5)], 2, 3, 9)]

@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from coflowcert.formats.completions import Completions, Printed
-from coflowcert.formats.results import read_result
 from coflowcert.formats.schedules import ScheduleRows
+from tests.formats.results import read_result
 
 RUNS = "coflow,src,dst,start,length\n"
 COFLOWSIM = (

@@ -6,7 +6,7 @@ import pytest
 
 from coflowcert import InputError, check, read_instance
 from coflowcert.audit import audit
-from coflowcert.formats.results import read_result
+from tests.formats.results import read_result
 
 JOBS = [
     "JOB-1 0.0 16.0 1 1 2097152.0 2097152.0 16.0 14 16.0",

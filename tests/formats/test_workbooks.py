@@ -11,7 +11,7 @@ import pytest
 
 from coflowcert import InputError, read_instance
 from coflowcert.audit import audit
-from coflowcert.formats.results import read_result
+from tests.formats.results import read_result
 from tests.support import make
 
 HEAD = ["Coflow", "From", "To", "Volume", "Weight"]

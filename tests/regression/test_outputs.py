@@ -6,9 +6,10 @@ import sys
 
 import pytest
 
-from coflowcert import InputError, solve
+from coflowcert import InputError, read_instance, solve
 from coflowcert.formats import write_instance
 from coflowcert.regression import hunt, regress
+from coflowcert.regression.corpora import gather
 from tests.formats.test_workbooks import TABLE, workbook
 from tests.regression.solvers import FAULTY, faulty
 from tests.support import make
@@ -77,3 +78,12 @@ def test_workbooks_and_certificates_of_any_name_are_cases(corpus, caplog):
 def test_a_journal_is_no_stream(corpus):
     with pytest.raises(InputError, match="must be a file"):
         regress(faulty("none"), corpus, resume="-")
+
+
+def test_a_file_that_is_passed_over_for_its_suffix_is_named(tmp_path, caplog):
+    for name in ("one.txt", "two.tr", "README.md"):
+        (tmp_path / name).write_text("2 1\n1 0 1 0 1 1:1\n")
+    problems, _ = gather(tmp_path, read_instance, False)
+    assert [problem.name for problem in problems] == ["one"]
+    assert "two.tr" in caplog.text
+    assert "README" not in caplog.text
