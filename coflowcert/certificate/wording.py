@@ -65,7 +65,7 @@ def _answer(result: "Result") -> list[str]:
             if ratio is not None and ratio >= 1 and _is_possible(result):
                 words += f": a gap of at most {excess(ratio)}"
         else:
-            words = f"the schedule costs {readable(cost)}, and the lower bound is {readable(bound)}"
+            words = f"the schedule costs {brief(cost, bound)}, and the lower bound is {brief(bound, cost)}"
             if result.optimal:
                 words += ": no gap, so the schedule is optimal"
             elif ratio is not None:
