@@ -1,6 +1,7 @@
 """Dispatch, logging and exit codes. Command X lives in ``cli/X.py``, with ``configure`` and ``run``."""
 
 import argparse
+import atexit
 import errno
 import gc
 import json
@@ -92,6 +93,9 @@ def entry() -> int:
     """The program itself. Loading and unloading numba makes so many objects that collecting them shows."""
     gc.set_threshold(200_000)
     code = main()
+    if code == INTERRUPTED:  # a normal exit would wait for the searches' threads
+        atexit._run_exitfuncs()
+        os._exit(code)
     gc.freeze()
     return code
 
