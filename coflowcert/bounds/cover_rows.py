@@ -83,7 +83,7 @@ def _probe_all(
     coflow, dice, found, best = queues.coflow, probes.dice, rows.first[0], 0.0
     for probe in range(len(probes.owner)):
         owner, time = probes.owner[probe], probes.time[probe]
-        begin, end, count, deficit = _window(queues, finishes, owner, time, probes.depth[probe], partial)
+        begin, end, count, deficit = _window(queues, finishes, probes, probe, partial)
         if begin < end and dice[probe % len(dice)] * count < _CROWD:
             for k in range(count):
                 entry, die = partial.entry[k], dice[(7 * probe + k + 1) % len(dice)]
@@ -109,9 +109,13 @@ def _probe_all(
 
 @in_place
 def _window(
-    queues: Queues, finishes: Finishes, owner: int, time: int, depth: int, partial: _Partial
+    queues: Queues, finishes: Finishes, probes: Probes, probe: int, partial: _Partial
 ) -> tuple[int, int, int, int]:
-    """The tightest window's entries ``begin … end − 1``, the number partly finished, and D without them."""
+    """The tightest window's entries ``begin … end − 1``, the number partly finished, and D without them.
+
+    Tightness is blurred by up to the owner's load, as a looser window may give the better capped row.
+    """
+    owner, time, depth, dice = probes.owner[probe], probes.time[probe], probes.depth[probe], probes.dice
     coflow, load, release = queues.coflow, queues.load, queues.release
     end, beyond = owner + 1, queues.period_end[owner]
     while end < beyond:
@@ -124,6 +128,7 @@ def _window(
     if lowest > owner or (lowest > queues.period_first[owner] and release[lowest - 1] == release[owner]):
         return 0, 0, 0, 0
     count, finished, sent, tightest, window = 0, 0, 0.0, -np.inf, (0, 0, 0, 0)
+    blur = load[owner] * dice[(5 * probe + 1) % len(dice)]
     for entry in range(end - 1, lowest - 1, -1):
         j = coflow[entry]
         if finishes.latest[j] <= time:
@@ -136,8 +141,9 @@ def _window(
         else:
             continue
         deficit = finished - (time - release[entry])
-        if entry <= owner and deficit + sent > tightest:
-            tightest, window = deficit + sent, (entry, end, count, deficit)
+        tightness = deficit + sent + blur * dice[(3 * probe + entry) % len(dice)]
+        if entry <= owner and tightness > tightest:
+            tightest, window = tightness, (entry, end, count, deficit)
     return window
 
 
