@@ -23,13 +23,13 @@ _VIOLATION, _LATE_VIOLATION = 0.01, 0.002
 """The least share of a ramp by which a new row is violated."""
 _SETTLING_ROUNDS = 2
 """With no new rows, at the end: the prices of the last rows are still in motion."""
-_LEAST_ROUNDS = 12
+_LEAST_ROUNDS = 15
 """They bring a stream of any length within a percent of the LP's value."""
 _WORK = 400_000_000
 """Of the default run, once it has had its least rounds. It takes some four seconds."""
 _WORK_PER_CUBE = 0.3
 """A small instance gets less: this times the cube of its entries."""
-_STALL, _LATE_STALL = 1e-3, 1e-4
+_STALL, _LATE_STALL = 1e-3, 3e-4
 """The work ends when the later half of the rounds adds less than this share to the bound since release."""
 _ROUNDS_KEPT_BACK = 5
 """From a time limit: for the round, and for the kernel, which values the witness and later checks it."""
@@ -39,7 +39,7 @@ class CoverAscent:
     """Rounds on the cover LP, which can be taken up again. Each way gives a bound, or None if not new."""
 
     def __init__(self, goal: Goal, completion: IntArray, clock: Clock, seed: int) -> None:
-        instance, loads = goal.instance, loads_of(goal.instance)
+        instance, loads, started = goal.instance, loads_of(goal.instance), now()
         self._goal, self._clock, self._queues = goal, clock, queues_of(instance)
         self._lp = CoverLP(instance, self._queues, completion, seed)
         self._heaviest, self._own_time = max(instance.weights), float(loads.weight @ loads.bottleneck)
@@ -47,7 +47,9 @@ class CoverAscent:
         self._grain = grain_of(instance)
         self._most_work = min(_WORK, _WORK_PER_CUBE * len(self._queues.coflow) ** 3)
         self._history: list[float] = []
-        self._round_seconds, self._valued = 0.0, self._lp.best
+        self._valued = self._lp.best
+        self._round_seconds = now() - started
+        """Of the last round. The first will take at least as long as setting up."""
 
     def briefly(self) -> Bound | None:
         while len(self._history) < _LEAST_ROUNDS and self._may_go_on():

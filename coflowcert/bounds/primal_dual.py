@@ -1,13 +1,31 @@
 """The primal-dual order of Mastrolilli et al., as Sincronia uses it, and its dual as a lower bound."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from coflowcert.bounds.multipliers import integer_multipliers
-from coflowcert.jit.compiled import compiled
+from coflowcert.jit.compiled import in_place
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
+
+_LONG_QUEUE, _READ_PER_COFLOW = 1000, 200
+"""A long queue gives up a coflow for so many entries each time it is read, so that the time stays linear."""
+
+
+class _Entries(NamedTuple):
+    """The members of ``Loads``, and each port's entries that are still to be placed."""
+
+    coflow: IntArray
+    port: IntArray
+    load: IntArray
+    first: IntArray
+    by_port: IntArray
+    port_first: IntArray
+    port_end: IntArray
+    fullness: IntArray
 
 
 def primal_dual_order(instance: Instance) -> IntArray:
@@ -34,38 +52,55 @@ def smith_witness(instance: Instance) -> dict[str, object]:
 
 
 def _run(instance: Instance) -> tuple[IntArray, FloatArray]:
-    loads = loads_of(instance)
-    by_port = np.argsort(loads.port, kind="stable")
-    port_first = np.searchsorted(loads.port[by_port], np.arange(instance.port_count + 1))
-    return _peel(loads.coflow, loads.port, loads.load, loads.first, by_port, port_first, loads.weight.copy())
-
-
-@compiled
-def _peel(
-    coflow: IntArray,
-    port: IntArray,
-    load: IntArray,
-    first: IntArray,
-    by_port: IntArray,
-    port_first: IntArray,
-    weight: FloatArray,
-) -> tuple[IntArray, FloatArray]:
     """The order, and the part of its coflow's weight that each entry of the loads was paid."""
-    order, placed = np.empty(len(weight), np.int64), np.zeros(len(weight), np.bool_)
-    paid, fullness = np.zeros(len(load)), np.zeros(len(port_first) - 1, np.int64)
-    for entry in range(len(load)):
-        fullness[port[entry]] += load[entry]
-    for position in range(len(order) - 1, -1, -1):
-        v, price, last = np.argmax(fullness), np.inf, 0
-        members = by_port[port_first[v] : port_first[v + 1]]
-        for entry in members:
-            if not placed[coflow[entry]] and weight[coflow[entry]] / load[entry] < price:
-                price, last = weight[coflow[entry]] / load[entry], coflow[entry]
-        for entry in members:
-            if not placed[coflow[entry]]:
-                paid[entry] += price * load[entry]
-                weight[coflow[entry]] = max(0.0, weight[coflow[entry]] - price * load[entry])
-        order[position], placed[last] = last, True
-        for entry in range(first[last], first[last + 1]):
-            fullness[port[entry]] -= load[entry]
+    loads, count = loads_of(instance), instance.coflow_count
+    by_port = np.argsort(loads.port, kind="stable")
+    edges = np.searchsorted(loads.port[by_port], np.arange(instance.port_count + 1))
+    fullness = np.zeros(instance.port_count, np.int64)
+    np.add.at(fullness, loads.port, loads.load)
+    entries = _Entries(
+        loads.coflow, loads.port, loads.load, loads.first, by_port, edges[:-1], edges[1:].copy(), fullness
+    )
+    order, paid, most = np.empty(count, np.int64), np.zeros(len(by_port)), 1 + count // _READ_PER_COFLOW
+    _peel(entries, loads.weight.copy(), order, paid, np.zeros(most), np.zeros(most, np.int64))
     return order, paid
+
+
+@in_place
+def _peel(
+    entries: _Entries,
+    unpaid: FloatArray,
+    order: IntArray,
+    paid: FloatArray,
+    prices: FloatArray,
+    lasts: IntArray,
+) -> None:
+    """A placed coflow's ``unpaid`` weight is −1. ``prices`` and ``lasts`` are room for a queue's cheapest."""
+    coflow, port, load, first, by_port, port_first, port_end, fullness = entries
+    position = len(order)
+    while position:
+        v, waiting = 0, 0
+        for other in range(len(fullness)):
+            v = other if fullness[other] > fullness[v] else v
+        for entry in by_port[port_first[v] : port_end[v]]:
+            by_port[port_first[v] + waiting] = entry
+            waiting += int(unpaid[coflow[entry]] >= 0)
+        port_end[v] = port_first[v] + waiting
+        top = waiting // _READ_PER_COFLOW if waiting > _LONG_QUEUE else 0
+        for k in range(top + 1):
+            prices[k] = np.inf
+        for entry in by_port[port_first[v] : port_end[v]]:
+            price, k = unpaid[coflow[entry]] / load[entry], top
+            if price < prices[top]:
+                while k > 0 and price < prices[k - 1]:
+                    prices[k], lasts[k], k = prices[k - 1], lasts[k - 1], k - 1
+                prices[k], lasts[k] = price, coflow[entry]
+        for entry in by_port[port_first[v] : port_end[v]]:
+            payment = min(unpaid[coflow[entry]], prices[top] * load[entry])
+            paid[entry] += payment
+            unpaid[coflow[entry]] -= payment
+        for last in lasts[: top + 1]:
+            position -= 1
+            order[position], unpaid[last] = last, -1
+            for entry in range(first[last], first[last + 1]):
+                fullness[port[entry]] -= load[entry]

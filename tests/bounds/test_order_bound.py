@@ -63,3 +63,11 @@ def test_multipliers_never_exceed_the_weight():
         int(multiplier[coflow == j].sum()) * unit <= weight for j, weight in enumerate(instance.weights)
     )
     assert int(multiplier[:2].sum()) * unit > Fraction(33, 100)
+
+
+def test_a_long_queue_that_is_peeled_in_batches_keeps_smiths_order_and_nearly_his_bound():
+    sizes = np.random.default_rng(0).permutation(2500) + 1
+    instance = make(*([(0, 0, size)] for size in sizes.tolist()))
+    optimum = int(np.cumsum(np.sort(sizes)).sum())
+    assert primal_dual_order(instance).tolist() == np.argsort(sizes).tolist()
+    assert 0.999 * optimum < Goal(instance).proved(smith_witness(instance)).value <= optimum
