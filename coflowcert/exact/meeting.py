@@ -26,7 +26,7 @@ from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import first_fit
-from coflowcert.placement.orders import critical_first
+from coflowcert.placement.in_order import critical_first
 from coflowcert.placement.runs import cut, summed
 
 log = logging.getLogger(__name__)

@@ -56,18 +56,18 @@ class _Compiling(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Compiling())
 
 
-def dispatcher(function: Callable[..., Any], fastmath: set[str], allocates: bool = True) -> Any:
+def dispatcher(function: Callable[..., Any], allocates: bool) -> Any:
     """What compiles ``function`` at its first call, and keeps the code if there is anywhere to write it."""
-    result = numba.njit(nogil=True, fastmath=fastmath, error_model="numpy", _nrt=allocates)(function)
+    result = numba.njit(nogil=True, error_model="numpy", _nrt=allocates)(function)
     with suppress(RuntimeError, OSError):
         result._cache = _ForgivingCache(function)
     return result
 
 
-def callee(function: Callable[..., Any], fastmath: set[str], allocates: bool = True) -> Any:
+def callee(function: Callable[..., Any], allocates: bool) -> Any:
     """The same for calls from compiled code. These need no wrapper, and the caller's cache holds them."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": allocates}
-    return numba.njit(fastmath=fastmath, error_model="numpy", **options)(function)
+    return numba.njit(error_model="numpy", **options)(function)
 
 
 def is_stored(loop: Any) -> bool:

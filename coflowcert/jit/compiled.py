@@ -55,15 +55,15 @@ def working_on(flow_count: int) -> Iterator[None]:
 
 
 class _Loop:
-    def __init__(self, function: Callable[..., Any], fastmath: set[str], allocates: bool = True) -> None:
-        self.py_func, self._fastmath, self._allocates = function, fastmath, allocates
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        self.py_func, self._allocates = function, allocates
         update_wrapper(self, function)
 
     @cached_property
     def _dispatcher(self) -> Any:
         from coflowcert.jit.cache import dispatcher  # not at the top: numba is slow to load
 
-        return dispatcher(self.py_func, self._fastmath, self._allocates)
+        return dispatcher(self.py_func, self._allocates)
 
     @cached_property
     def _was_stored(self) -> bool:
@@ -75,7 +75,7 @@ class _Loop:
     def _callee(self) -> Any:
         from coflowcert.jit.cache import callee
 
-        return callee(self.py_func, self._fastmath, self._allocates)
+        return callee(self.py_func, self._allocates)
 
     @property
     def _numba_type_(self) -> Any:
@@ -95,12 +95,7 @@ def compiled(function: F) -> F:
 
     Python cannot interrupt compiled code, so callers keep each call short.
     """
-    return cast("F", _Loop(function, set()))
-
-
-def vectorised(function: F) -> F:
-    """:func:`compiled`, and free to reorder its float sums. No result on a tiny instance may rest on them."""
-    return cast("F", _Loop(function, {"reassoc", "contract", "nsz"}))
+    return cast("F", _Loop(function, allocates=True))
 
 
 def in_place(function: F) -> F:
@@ -108,4 +103,4 @@ def in_place(function: F) -> F:
 
     It counts no references, which is quicker to compile and to run.
     """
-    return cast("F", _Loop(function, set(), allocates=False))
+    return cast("F", _Loop(function, allocates=False))

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from fractions import Fraction
 
 from coflowcert.bounds.best import best_bound
 from coflowcert.certificate.document import Bound, load_bound
@@ -21,11 +22,12 @@ from coflowcert.model.schedule import Schedule
 from coflowcert.placement.runs import fused, joined
 from coflowcert.search.improving import Improver
 from coflowcert.search.opening import opening
-from coflowcert.search.parts import unsettled
+from coflowcert.search.subinstances import unsettled
 
 log = logging.getLogger(__name__)
 
 _FULL_EFFORT_FLOWS = 200
+"""Below this the effort is in proportion to the flows."""
 _TINY_EFFORT, _FLOWS_PER_COFLOW, _FEWEST_COFLOWS = 0.6, 5, 6
 """An instance that may be interpreted shares this effort among its coflows, which takes about a second."""
 _SMALL_FLOWS = 200
@@ -84,11 +86,10 @@ class Search:
         self._core = unsettled(first) if first.delay.any() and not clock.expired else None
         if self._core:
             self._improver = Improver(self._core.instance, self._core.schedule, pool, seed)
+            self._report()
 
     def schedule(self) -> Schedule:
-        if not self._core:
-            return fused(self._hint)
-        return fused(joined([self._core.rest, self._core.in_the_whole(self._improver.best.schedule)]))
+        return fused(self._whole())
 
     def advance(self, clock: Clock, use_up: bool) -> Found:
         """Improve the schedule and the bound side by side; with ``use_up``, for all of a limited clock."""
@@ -105,13 +106,7 @@ class Search:
                 job.result()
             finally:
                 own.stopped = True
-        found = Found(self.schedule(), "local-search", self._bound)
-        log.info(
-            "cost %s, lower bound %s",
-            readable(found.schedule.cost(self._instance)),
-            readable(found.bound.value),
-        )
-        return found
+        return Found(self.schedule(), "local-search", self._bound)
 
     def improve(self, clock: Clock, use_up: bool) -> None:
         if not self._core:
@@ -119,8 +114,18 @@ class Search:
         if self._is_new:
             self._is_new = False
             self._improver.by_default(_default_effort(self._instance), clock)
-        while use_up and clock.remaining and self.schedule().cost(self._instance) > self._bound.value:
+        while self._report() > self._bound.value and use_up and clock.remaining:
             self._improver.further(clock)
+
+    def _report(self) -> Fraction:
+        cost = self._whole().cost(self._instance)
+        log.info("cost %s", readable(cost), extra={"cost": cost})
+        return cost
+
+    def _whole(self) -> Schedule:
+        if not self._core:
+            return self._hint
+        return joined([self._core.rest, self._core.in_the_whole(self._improver.best.schedule)])
 
 
 def _default_effort(instance: Instance) -> float:

@@ -18,7 +18,7 @@ from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import FOREVER
 from coflowcert.placement.matching import NONE, Matching, empty_matching, mend, revalue
 from coflowcert.placement.runs import from_rows
-from coflowcert.search.prices import Market, Policy, rank, set_prices
+from coflowcert.search.pricing import Market, Policy, rank, set_prices
 
 _LEAST_WEIGHT = 1e-30
 """Relative to the heaviest. Even a coflow of no weight must be worth sending."""
@@ -26,12 +26,13 @@ _LOYALTY = 1.03
 """The factor on a link that is in use. It saves runs in the certificate, and searches for paths."""
 _STEP = 0.15
 """Prices last until a coflow that is being served could have sent this part of its bottleneck."""
-_FLOWS_PER_PRICING = 1000
-"""With k times as many flows waiting, prices last k times as long, so that the time is not quadratic."""
+_FLOWS_PER_PRICING, _FLOWS_PER_CHANGE = 500, 8
+"""With k times as many flows waiting, prices last k times as long, and for k changes, so that the time is not
+quadratic. A change is the end of a flow, or the arrival of a coflow or of so many flows."""
 _WORK_PER_CALL = 20_000_000
 _HEAD_START = 0.1
 """The part of its allowance that a run may spend ahead of the flows that it has finished."""
-_TIME, _ARRIVED, _QUEUED, _BUSY, _WAITING, _ENDED, _PRICED_UNTIL, _FINISHED, _RUNS, _WORK = range(10)
+_TIME, _ARRIVED, _QUEUED, _BUSY, _WAITING, _CHANGES, _PRICED_UNTIL, _FINISHED, _RUNS, _WORK = range(10)
 
 
 class _Traffic(NamedTuple):
@@ -154,12 +155,13 @@ def _advance(
             if release[j] > time:
                 arrival = release[j]
                 break
-            progress.queue[counters[_QUEUED]], counters[_PRICED_UNTIL] = j, time
+            progress.queue[counters[_QUEUED]] = j
+            counters[_CHANGES] += 1 + progress.unfinished[j] // _FLOWS_PER_CHANGE
             counters[_QUEUED] += 1
             counters[_ARRIVED] += 1
             counters[_WAITING] += progress.unfinished[j]
         slowness = 1 + counters[_WAITING] // _FLOWS_PER_PRICING
-        stale = time >= counters[_PRICED_UNTIL] or counters[_ENDED] >= slowness
+        stale = time >= counters[_PRICED_UNTIL] or counters[_CHANGES] >= slowness
         if stale:
             _reprice(traffic, progress, market, policy, matching)
         shortest, narrowest = _match(traffic, progress, market, matching)
@@ -207,7 +209,7 @@ def _reprice(
     for v in progress.busy[:busy]:
         if v < traffic.senders:
             revalue(matching, v)
-    counters[_QUEUED], counters[_BUSY], counters[_ENDED] = queued, busy, 0
+    counters[_QUEUED], counters[_BUSY], counters[_CHANGES] = queued, busy, 0
     counters[_WORK] += 5 * counters[_WAITING]
 
 
@@ -255,7 +257,7 @@ def _send(
         if not progress.left[flow]:
             progress.unfinished[traffic.coflow[flow]] -= 1
             counters[_WAITING] -= 1
-            counters[_ENDED] += 1
+            counters[_CHANGES] += 1
             counters[_FINISHED] += 1
             matching.mate[v] = matching.mate[matching.ends[link] - v] = NONE
             flow = progress.head[link] = progress.successor[flow]

@@ -16,15 +16,15 @@ from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import first_fit
-from coflowcert.placement.orders import critical_first, fitted_around, unblocked_completion
+from coflowcert.placement.in_order import critical_first, fitted_around, unblocked_completion
 from coflowcert.search.incumbent import Incumbent
 from coflowcert.search.order_annealing import improve_order
-from coflowcert.search.parts import Part, quickest
+from coflowcert.search.polishing import polish
 from coflowcert.search.priority_annealing import improve_priorities
 from coflowcert.search.rules import ranked_schedule
+from coflowcert.search.subinstances import Part, quickest
 from coflowcert.search.tuning import Tuner
 from coflowcert.search.wide import colour_undisturbed
-from coflowcert.search.windows import polish
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +32,7 @@ _TOGETHER = 0.1
 """Releases that span less than this part of the mean duration are ignored when the order is annealed."""
 _FAITHFUL = 0.98
 """Priorities are annealed if ports that never block each other leave this part of the cost."""
-_TUNING_WORK, _TUNING_RUNS = 1e9, 200
-_RUN_WORK, _RUN_WORK_PER_FLOW, _RUN_WORK_PER_COFLOW = 3e8, 300, 15_000
+_RUN_WORK, _RUN_WORK_PER_FLOW, _RUN_WORK_PER_COFLOW = 3e8, 300, 30_000
 """What one run of a policy may take. Coflows of very many flows lose little to first fit."""
 _QUICK_FLOWS, _QUICK_FLOWS_PER_COFLOW, _QUICK_EFFORT, _WORTH_A_PASS = 10_000, 10, 0.3, 5e-5
 """If a run would take more, the quickest coflows are tuned alone: so many flows, with this part of the
@@ -48,7 +47,12 @@ _RESTART = 0.25
 _GROWTH, _FIRST_SECONDS, _LEAST_SHARE = 3, 0.1, 0.15
 """With time to spare, each cycle is this much longer than the one before. A phase's share of the cycle is
 its share of the last gains, plus the least."""
+_LAST_CYCLE = 0.9
+"""The part of the time that is left which the last cycle is planned to take."""
 _EFFORTS = (0.01, 1e6)
+_RESTARTS, _BLUR = 10, 0.3
+"""After a cycle that gains nothing the search starts afresh, if there is time for so many more. The
+logarithm of each duration is first changed by about so much."""
 
 
 class Improver:
@@ -67,22 +71,35 @@ class Improver:
         self._cycle(np.full(len(self._phases), effort), clock)
 
     def further(self, clock: Clock) -> None:
-        """One more cycle, longer than the last, and planned to end within the limited ``clock``."""
-        left, seconds = clock.remaining or 0, max(_FIRST_SECONDS, _GROWTH * self._seconds.sum())
-        seconds = seconds if 2 * seconds < left else 0.9 * left
+        """One more cycle, planned to end within the limited ``clock``."""
+        left, seconds = clock.remaining or 0, max(_FIRST_SECONDS, self._seconds.sum())
+        if self._gains.any() or _RESTARTS * seconds > left:
+            seconds = _GROWTH * seconds if 2 * _GROWTH * seconds < left else _LAST_CYCLE * left
+        else:
+            self._start_afresh()
         shares = self._gains / (self._gains.sum() or 1) + _LEAST_SHARE
         growth = seconds * shares / shares.sum() / np.maximum(self._seconds, 1e-6)
         self._cycle(np.clip(self._efforts * np.minimum(growth, _GROWTH**2), *_EFFORTS), clock)
 
+    def _start_afresh(self) -> None:
+        """From a blurred copy of the best order, and with nothing that was learnt."""
+        instance = self._instance
+        blur = np.exp(_BLUR * self._draws.normal(size=instance.coflow_count))
+        due = instance.release + (self.best.completion - instance.release) * blur
+        flows = critical_first(instance, np.argsort(due, kind="stable"))
+        self._rough = Incumbent(instance, first_fit(instance, flows))
+        self._tuner, self._polished_from = Tuner(self._rough, self._pool, self._draws), np.inf
+        self._order, self._due, self._has_new_order = None, self._rough.completion, True
+
     def _cycle(self, efforts: np.typing.NDArray[np.float64], clock: Clock) -> None:
         self._efforts = efforts
         for number, phase in enumerate(self._phases):
-            started, before = now(), self.best.cost + self._rough.cost
+            started, before, unpolished = now(), self.best.cost, self._rough.cost
             if not clock.expired and self.best.delay.any():
                 phase(float(efforts[number]), clock)
                 self.best.offer(self._rough.schedule)
             self._seconds[number] = now() - started
-            self._gains[number] = max(0.0, before - self.best.cost - self._rough.cost)
+            self._gains[number] = max(0.0, before - self.best.cost, unpolished - self._rough.cost)
         colour_undisturbed(self.best, clock)
 
     def _reorder(self, effort: float, clock: Clock) -> None:
@@ -120,7 +137,7 @@ class Improver:
             allowance = _RUN_WORK * max(1, effort) + _RUN_WORK_PER_FLOW * instance.flow_count
             tuner.begin(self._due, allowance + _RUN_WORK_PER_COFLOW * instance.coflow_count, clock)
             self._has_new_order = False
-        tuner.improve(_TUNING_WORK * effort, _TUNING_RUNS * effort, clock)
+        tuner.improve(effort, clock)
         flows = max(_QUICK_FLOWS, _QUICK_FLOWS_PER_COFLOW * instance.coflow_count)
         self._quickest = None if tuner.has_begun or clock.expired else quickest(self._rough, flows)
         if self._quickest:
@@ -144,12 +161,11 @@ class Improver:
         log.info("polishing the schedule slot by slot")
         if self._polished_from - rough.cost > _RESTART * (rough.cost - best.cost):
             best, self._polished_from = Incumbent(instance, rough.schedule), rough.cost
-        delayed = best.delay > 0
         worth = np.clip(_SHORT * loads_of(instance).weight.sum() / (best.cost or 1), _LEAST_WORTH, 1)
-        count = int(delayed.sum())
+        count = max(1, int((best.delay > 0).sum()))
         moves = effort * worth * min(_MOVES_PER_COFLOW * count, max(_MOVES, _LEAST_MOVES_PER_COFLOW * count))
-        passes = max(1, round(_PASSES * min(effort, effort**0.5)))
-        for _ in range(passes):
+        most = min(_PASSES * min(effort, effort**0.5), moves / count / _LEAST_MOVES_PER_COFLOW)
+        for _ in range(passes := max(1, round(most))):
             if not clock.expired and best.delay.any():
                 polish(best, moves / passes, self._pool, clock, self._draws)
         self.best.offer(best.schedule)

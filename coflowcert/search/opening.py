@@ -10,7 +10,7 @@ from coflowcert.model.instance import Instance
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import first_fit
-from coflowcert.placement.orders import critical_first
+from coflowcert.placement.in_order import critical_first
 from coflowcert.search.incumbent import Incumbent
 from coflowcert.search.rules import rule_schedule
 from coflowcert.search.wide import colour_and_refit, colour_undisturbed

@@ -29,7 +29,7 @@ _REACH = 40.0
 _BURSTS = 40
 _MOVES_PER_COFLOW, _LEAST_MOVES = 10_000, 300
 """At an effort of 1. With fewer than the least, annealing only spoils the order that it starts from."""
-_CELLS, _CELLS_PER_BURST, _CELLS_PER_MOVE = 1_500_000_000, 15_000_000, 30
+_CELLS, _CELLS_PER_BURST, _CELLS_PER_MOVE = 700_000_000, 15_000_000, 30
 """A move's work is one cell for each port, and a few more."""
 _STRETCH, _MOST_CELLS = 1024, 2**22
 """A longer order is annealed in stretches, and so is one whose table of coflows × ports would be larger."""
@@ -100,14 +100,14 @@ class _Chain:
     def __init__(self, stretch: _Stretch, moves: int) -> None:
         self.state, self._stretch, self._moves = np.arange(len(stretch.load)), stretch, moves
         self._unused = np.where(stretch.load > 0, 0, -_TOP).astype(np.int32)
-        self._size = stretch.load.max(axis=1)
+        self._size, self._width = stretch.load.max(axis=1), np.count_nonzero(stretch.load, axis=1)
         self._prefix = np.cumsum(np.vstack([stretch.ahead, stretch.load]), axis=0, dtype=np.int32)
         self._finish = np.maximum(stretch.floor, (self._prefix[1:] + self._unused).max(axis=1))
         self.cost = float((stretch.weight * self._finish).sum())
 
     def advance(self, heat: float, random: IntArray) -> None:
         load, _, floor, weight = self._stretch
-        tables = (load, floor, self._unused, self._size, self._prefix, self._finish)
+        tables = (load, floor, self._unused, self._size, self._width, self._prefix, self._finish)
         _moves(self.state, *tables, weight, heat, self._moves, random)
         self.cost = float((weight * self._finish).sum())
 
@@ -119,6 +119,7 @@ def _moves(
     floor: Table,
     unused: Table,
     size: Table,
+    width: IntArray,
     prefix: Table,
     finish: Table,
     weight: FloatArray,
@@ -151,6 +152,8 @@ def _moves(
                     top = max(top, np.int32(prefix[p + 1, v] + shift[v] + unused[j, v]))
             trial[p] = top
             change += weight[j] * (top - finish[j])
+        if change == 0 and width[b] > width[a]:  # a narrow coflow is the more easily blocked, so it wins ties
+            continue
         scale = min(weight[a] * size[b], weight[b] * size[a])
         if change > 0 and change > -heat * scale * math.log(next_random(random)):
             continue

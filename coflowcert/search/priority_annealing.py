@@ -16,7 +16,7 @@ from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
-from coflowcert.placement.orders import unblocked_completion
+from coflowcert.placement.in_order import unblocked_completion
 from coflowcert.search.cooling import anneal, next_random, reinsert
 
 _HEATS = (0.1, 0.003)

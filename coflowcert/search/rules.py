@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coflowcert.jit.compiled import compiled
+from coflowcert.jit.compiled import compiled, in_place
 from coflowcert.lp.program import FloatArray
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
@@ -19,6 +19,7 @@ from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import FOREVER, enlarged, free_lists, place, vacate
 from coflowcert.placement.runs import from_rows, fused
+from coflowcert.search.sincronia_order import Entries, entries_of, rank_by_primal_dual
 from coflowcert.search.sorting import sort_by
 
 RULES = ("fifo", "sebf", "smallest-first", "sincronia")
@@ -59,18 +60,6 @@ class _Coflows(NamedTuple):
     key: FloatArray
 
 
-class _Entries(NamedTuple):
-    """What is left of each coflow on each of its ports, and scratch space for Sincronia's order."""
-
-    first: IntArray
-    coflow: IntArray
-    port: IntArray
-    left: IntArray
-    next_on_port: IntArray
-    port_head: IntArray
-    port_left: IntArray
-
-
 def rule_schedule(instance: Instance, name: str, clock: Clock, allowance: float = np.inf) -> Schedule | None:
     """The schedule of one of :data:`RULES`. None if time runs out, or the work passes ``allowance``."""
     return _follow(instance, RULES.index(name), np.zeros(instance.coflow_count), clock, allowance)
@@ -95,7 +84,7 @@ def _follow(
     return fused(from_rows(parts))
 
 
-def _start(instance: Instance, key: FloatArray) -> tuple[_Flows, _Coflows, _Entries]:
+def _start(instance: Instance, key: FloatArray) -> tuple[_Flows, _Coflows, Entries]:
     loads, count, first = loads_of(instance), instance.coflow_count, instance.first_flow
     # Ties go diagonal by diagonal, which wastes no slot of a uniform shuffle.
     senders = np.add.reduceat((loads.port < len(instance.senders)).astype(np.int64), loads.first[:-1])
@@ -117,8 +106,7 @@ def _start(instance: Instance, key: FloatArray) -> tuple[_Flows, _Coflows, _Entr
         np.zeros(count, np.int64),
         key,
     )
-    scratch = (np.zeros(size, np.int64) for size in (len(loads.load), *[instance.port_count] * 2))
-    return flows, coflows, _Entries(loads.first, loads.coflow, loads.port, loads.load.copy(), *scratch)
+    return flows, coflows, entries_of(instance)
 
 
 @compiled
@@ -126,7 +114,7 @@ def _advance(
     rule: int,
     flows: _Flows,
     coflows: _Coflows,
-    entries: _Entries,
+    entries: Entries,
     counters: IntArray,
     lists: IntArray,
     pool: IntArray,
@@ -141,11 +129,9 @@ def _advance(
         while arrived < len(arrivals) and release[arrivals[arrived]] == time:
             queue[queued], queued, arrived = arrivals[arrived], queued + 1, arrived + 1
         if rule == _SINCRONIA and queued > before:
-            _rank_by_primal_dual(queue[:queued], coflows.weight, coflows.key, entries)
-        elif rule in (_SEBF, _SMALLEST_FIRST):
-            _rank_by_remainder(rule, queue[:queued], coflows, entries)
-        elif rule == _GIVEN:
-            sort_by(queue[:queued], coflows.key)
+            work += rank_by_primal_dual(queue[:queued], coflows.weight, coflows.key, entries)
+        elif rule in (_SEBF, _SMALLEST_FIRST, _GIVEN):
+            _rank(rule, queue[:queued], coflows, entries)
         until = release[arrivals[arrived]] - time if arrived < len(arrivals) else FOREVER
         leaders, planned = 1 + queued // _QUEUE_PER_LEADER, count
         for group in (queue[:leaders], queue[leaders:queued]):
@@ -190,7 +176,7 @@ def _line_up(group: IntArray, flows: _Flows, coflows: _Coflows, load: IntArray, 
     return count
 
 
-@compiled
+@in_place
 def _carry_out(
     new: IntArray, time: int, flows: _Flows, total: IntArray, load: IntArray, runs: IntArray
 ) -> int:
@@ -208,45 +194,12 @@ def _carry_out(
 
 
 @compiled
-def _rank_by_remainder(rule: int, queue: IntArray, coflows: _Coflows, entries: _Entries) -> None:
+def _rank(rule: int, queue: IntArray, coflows: _Coflows, entries: Entries) -> None:
     for j in queue:
         if rule == _SEBF:
             coflows.key[j] = 0
             for entry in range(entries.first[j], entries.first[j + 1]):
                 coflows.key[j] = max(coflows.key[j], entries.left[entry])
-        else:
+        elif rule == _SMALLEST_FIRST:
             coflows.key[j] = -coflows.weight[j] / coflows.left[j]
     sort_by(queue, coflows.key)
-
-
-@compiled
-def _rank_by_primal_dual(queue: IntArray, weight: FloatArray, unpaid: FloatArray, entries: _Entries) -> None:
-    """From the back: on the fullest port, the coflow with the least unpaid weight per load goes last."""
-    first, coflow, port, left, next_on_port, head, fullness = entries
-    ports, busy = np.empty(len(head), np.int64), 0
-    for j in queue:
-        unpaid[j] = weight[j]
-        for entry in range(first[j], first[j + 1]):
-            if left[entry]:
-                v = port[entry]
-                if not fullness[v]:
-                    ports[busy], head[v], busy = v, -1, busy + 1
-                next_on_port[entry], head[v] = head[v], entry
-                fullness[v] += left[entry]
-    for position in range(len(queue) - 1, -1, -1):
-        v = ports[0]
-        for other in ports[:busy]:
-            v = other if fullness[other] > fullness[v] else v
-        price, last, entry = np.inf, 0, head[v]
-        while entry >= 0:
-            if unpaid[coflow[entry]] >= 0 and unpaid[coflow[entry]] / left[entry] < price:
-                price, last = unpaid[coflow[entry]] / left[entry], coflow[entry]
-            entry = next_on_port[entry]
-        entry = head[v]
-        while entry >= 0:
-            if unpaid[coflow[entry]] >= 0:
-                unpaid[coflow[entry]] = max(0.0, unpaid[coflow[entry]] - price * left[entry])
-            entry = next_on_port[entry]
-        queue[position], unpaid[last] = last, -1.0
-        for entry in range(first[last], first[last + 1]):
-            fullness[port[entry]] -= left[entry]

@@ -17,7 +17,7 @@ from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.search.dispatch import Dispatcher, Run
 from coflowcert.search.incumbent import Incumbent, port_ends
-from coflowcert.search.prices import Policy
+from coflowcert.search.pricing import Policy
 
 _DIALS = np.array(
     [  # by what remains, by due dates, spread of a change, highest
@@ -45,6 +45,8 @@ _LESSON, _RECALL, _NEARLY_LAST = 0.3, 0.9, 0.1
 round; and the part of a coflow's duration by which a port may end earlier and still count as nearly last."""
 _DEMAND_RECALL = 0.7
 """The part of the final demands that outlasts a round."""
+_WORK, _RUNS = 1e9, (2, 200)
+"""At an effort of 1: the work of all runs, and their least and greatest number."""
 _ROUNDS, _MOST_PAIRS = 20, 8
 """Rounds get more pairs, which more cores can share, as long as there is work for this many rounds."""
 
@@ -83,10 +85,10 @@ class Tuner:
     def has_begun(self) -> bool:
         return self._leader is not None
 
-    def improve(self, work: float, most_runs: float, clock: Clock) -> None:
+    def improve(self, effort: float, clock: Clock) -> None:
         if self._leader is None:
             return
-        runs = min(most_runs, work / self._leader.run.work)
+        runs = effort * np.clip(_WORK / self._leader.run.work, *_RUNS)
         pairs = int(np.clip(runs / _ROUNDS // 2, 1, _MOST_PAIRS))
         for _ in range(round(runs / pairs / 2)):
             if clock.expired or not self._best.delay.any():

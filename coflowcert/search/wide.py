@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from coflowcert.model.clock import Clock
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
+from coflowcert.placement.in_order import fitted_around, unblocked_completion
 from coflowcert.placement.konig import colour_block
-from coflowcert.placement.orders import fitted_around, unblocked_completion
 from coflowcert.placement.runs import joined, selected, shifted
 from coflowcert.search.incumbent import Incumbent
 

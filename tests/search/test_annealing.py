@@ -6,7 +6,7 @@ import pytest
 
 from coflowcert.model.clock import Clock
 from coflowcert.paper.greedy import greedy
-from coflowcert.placement.orders import critical_first
+from coflowcert.placement.in_order import critical_first
 from coflowcert.search.order_annealing import improve_order
 from coflowcert.search.priority_annealing import improve_priorities
 from tests.support import make
