@@ -164,7 +164,7 @@ class Improver:
         worth = np.clip(_SHORT * loads_of(instance).weight.sum() / (best.cost or 1), _LEAST_WORTH, 1)
         count = max(1, int((best.delay > 0).sum()))
         moves = effort * worth * min(_MOVES_PER_COFLOW * count, max(_MOVES, _LEAST_MOVES_PER_COFLOW * count))
-        most = min(_PASSES * min(effort, effort**0.5), moves / count / _LEAST_MOVES_PER_COFLOW)
+        most = min(_PASSES * max(1, effort) ** 0.5, moves / count / _LEAST_MOVES_PER_COFLOW)
         for _ in range(passes := max(1, round(most))):
             if not clock.expired and best.delay.any():
                 polish(best, moves / passes, self._pool, clock, self._draws)

@@ -19,9 +19,9 @@ from coflowcert.search.cooling import next_random
 
 _NONE = -1
 _ROUNDS = 16
-_HEATS = (0.05, 0.01)
+_HEATS = (0.15, 0.015)
 """In slots of delay to the moving coflow, in the first and the last round."""
-_HARDNESS = (2.5, 7.0)
+_HARDNESS = (1.5, 7.0)
 """The soft maximum sees about sqrt(duration) ÷ this many slots."""
 _OVERSHOOT = 1.1
 """A unit is tried in slots up to this many times its coflow's duration."""

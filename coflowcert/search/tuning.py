@@ -36,11 +36,11 @@ _TRUST, _FOLLOWING = 2, 0.7
 """Unless that dial is this high, the due dates are the completion times of the last run."""
 _SETTLING = 8
 """After this many rounds, changes to the dials are half as large."""
-_HANDICAPS, _HANDICAP = 3, 0.3
+_HANDICAPS, _HANDICAP = 3, 0.15
 """A change handicaps about so many coflows, the costly ones most often, and by about so much."""
-_DRIFT = 0.5
+_DRIFT = 0.4
 """The part of the way to a round's best policy that the search goes."""
-_LESSON, _RECALL, _NEARLY_LAST = 0.3, 0.9, 0.1
+_LESSON, _RECALL, _NEARLY_LAST = 0.25, 0.92, 0.1
 """What ending last adds to the logarithm of a port's emphasis; the part of that logarithm which outlasts a
 round; and the part of a coflow's duration by which a port may end earlier and still count as nearly last."""
 _DEMAND_RECALL = 0.7
