@@ -9,7 +9,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from coflowcert.bounds.primal_dual import primal_dual_order
+from coflowcert.lp.program import FloatArray
 from coflowcert.model.clock import Clock, now
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
@@ -18,6 +18,7 @@ from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import first_fit
 from coflowcert.placement.in_order import critical_first, fitted_around, unblocked_completion
 from coflowcert.search.incumbent import Incumbent
+from coflowcert.search.opening import batch_order
 from coflowcert.search.order_annealing import improve_order
 from coflowcert.search.polishing import polish
 from coflowcert.search.priority_annealing import improve_priorities
@@ -91,7 +92,7 @@ class Improver:
         self._tuner, self._polished_from = Tuner(self._rough, self._pool, self._draws), np.inf
         self._order, self._due, self._has_new_order = None, self._rough.completion, True
 
-    def _cycle(self, efforts: np.typing.NDArray[np.float64], clock: Clock) -> None:
+    def _cycle(self, efforts: FloatArray, clock: Clock) -> None:
         self._efforts = efforts
         for number, phase in enumerate(self._phases):
             started, before, unpolished = now(), self.best.cost, self._rough.cost
@@ -109,7 +110,7 @@ class Improver:
         together = np.ptp(instance.release) * weight.sum() <= _TOGETHER * rough.cost
         if together:
             log.info("annealing the order of the coflows")
-            start = primal_dual_order(instance) if self._order is None else self._order
+            start = batch_order(instance) if self._order is None else self._order
             order = improve_order(instance, start, effort, self._pool, clock, seed)
         elif self._order is not None or self._unblocked_cost(order) >= _FAITHFUL * rough.cost:
             log.info("annealing the priorities of the coflows")
@@ -121,10 +122,9 @@ class Improver:
             return
         self._has_new_order = True
         self._order, self._due = order, unblocked_completion(instance, order)
-        if not np.ptp(instance.release):
-            rough.offer(first_fit(instance, critical_first(instance, order)))
-        elif schedule := ranked_schedule(instance, self._due, clock):
-            rough.offer(schedule)
+        replanned = ranked_schedule(instance, self._due, clock) if np.ptp(instance.release) else None
+        if replanned or not clock.expired:
+            rough.offer(replanned or first_fit(instance, critical_first(instance, order)))
 
     def _unblocked_cost(self, order: IntArray) -> float:
         duration = unblocked_completion(self._instance, order) - self._instance.release

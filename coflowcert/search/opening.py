@@ -7,6 +7,7 @@ import numpy as np
 from coflowcert.bounds.primal_dual import primal_dual_order
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
+from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.first_fit import first_fit
@@ -17,21 +18,16 @@ from coflowcert.search.wide import colour_and_refit, colour_undisturbed
 
 _RULES = {"sincronia": 200_000, "smallest-first": 200_000, "sebf": 30_000, "fifo": 30_000}
 """The most flows for which each rule is run. The search overtakes them, and the last two seldom win."""
-_WORK, _WORK_PER_FLOW = 3e8, 1000
-"""What one rule may take. Only a queue that grows without end needs more."""
-_LEAST_WEIGHT = 1e-200
+_PRIMAL_DUAL_STEPS = 10**9
+"""The primal-dual order is not asked for beyond this."""
 _PATIENCE = 4
 """In a hurry, a coflow goes before those that were released up to so many of its bottlenecks later."""
 
 
 def opening(instance: Instance, pool: Executor, clock: Clock) -> Incumbent:
-    allowance = _WORK + _WORK_PER_FLOW * instance.flow_count
-    names = [name for name, most in _RULES.items() if instance.flow_count <= most]
-    if instance.coflow_count == 1 or clock.expired:
-        names = []
-    elif not names and np.ptp(instance.release):
-        names = ["sincronia"]
-    schedules = pool.map(lambda name: rule_schedule(instance, name, clock, allowance), names)
+    schedules = pool.map(
+        lambda name: rule_schedule(instance, name, clock, briefly=True), _rules(instance, clock)
+    )
     first, *others = [schedule for schedule in schedules if schedule] or [_one_pass(instance, clock)]
     best = Incumbent(instance, first)
     for schedule in others:
@@ -42,12 +38,41 @@ def opening(instance: Instance, pool: Executor, clock: Clock) -> Incumbent:
     return best
 
 
+def batch_order(instance: Instance) -> IntArray:
+    """A good order for coflows that are released together."""
+    if _primal_dual_steps(instance) <= _PRIMAL_DUAL_STEPS:
+        return primal_dual_order(instance)
+    return _smallest_first(instance)
+
+
+def _rules(instance: Instance, clock: Clock) -> list[str]:
+    if instance.coflow_count == 1 or clock.expired:
+        return []
+    names = [name for name, most in _RULES.items() if instance.flow_count <= most]
+    if not names and np.ptp(instance.release):
+        names = ["sincronia"]
+    share = np.unique(instance.release, return_counts=True)[1].max() / instance.coflow_count
+    if names and _primal_dual_steps(instance) * share**2 > _PRIMAL_DUAL_STEPS:  # for one batch of arrivals
+        return names[1:] or ["smallest-first"]
+    return names
+
+
 def _one_pass(instance: Instance, clock: Clock) -> Schedule:
     """First fit. On a long stream it is quick only if it goes roughly in the order of time."""
-    loads, together = loads_of(instance), not np.ptp(instance.release)
-    if together and not clock.expired:
-        return first_fit(instance, critical_first(instance, primal_dual_order(instance)))
-    key = np.add.reduceat(instance.size, instance.first_flow[:-1]) / np.maximum(loads.weight, _LEAST_WEIGHT)
-    if clock.expired and not together:
-        key = instance.release + _PATIENCE * loads.bottleneck.astype(np.float64)
-    return first_fit(instance, critical_first(instance, np.argsort(key, kind="stable")))
+    if not np.ptp(instance.release):
+        order = _smallest_first(instance) if clock.expired else batch_order(instance)
+    elif clock.expired:
+        order = np.argsort(instance.release + _PATIENCE * loads_of(instance).bottleneck, kind="stable")
+    else:
+        order = _smallest_first(instance)
+    return first_fit(instance, critical_first(instance, order))
+
+
+def _smallest_first(instance: Instance) -> IntArray:
+    size = np.add.reduceat(instance.size, instance.first_flow[:-1])
+    return np.argsort(-loads_of(instance).weight / size, kind="stable")
+
+
+def _primal_dual_steps(instance: Instance) -> int:
+    """For each coflow it looks at every port, and at the coflows of one."""
+    return instance.coflow_count * (instance.port_count + int(np.bincount(loads_of(instance).port).max()))

@@ -27,6 +27,8 @@ _FIFO, _SEBF, _SMALLEST_FIRST, _SINCRONIA, _GIVEN = range(5)
 
 _WORK_PER_CALL = 20_000_000
 """Flows looked at between two looks at the clock."""
+_BRIEF_WORK, _BRIEF_WORK_PER_FLOW = 3e8, 1000
+"""Only a queue that grows without end needs more."""
 _QUEUE_PER_LEADER = 256
 """A plan lasts until one coflow in this many has ended, so that a long queue does not take quadratic time."""
 _STALE_SHARE = 8
@@ -60,19 +62,18 @@ class _Coflows(NamedTuple):
     key: FloatArray
 
 
-def rule_schedule(instance: Instance, name: str, clock: Clock, allowance: float = np.inf) -> Schedule | None:
-    """The schedule of one of :data:`RULES`. None if time runs out, or the work passes ``allowance``."""
-    return _follow(instance, RULES.index(name), np.zeros(instance.coflow_count), clock, allowance)
+def rule_schedule(instance: Instance, name: str, clock: Clock, *, briefly: bool = False) -> Schedule | None:
+    """The schedule of one of :data:`RULES`. None if time runs out, or if it cannot be had ``briefly``."""
+    return _follow(instance, RULES.index(name), np.zeros(instance.coflow_count), clock, briefly)
 
 
 def ranked_schedule(instance: Instance, due: IntArray, clock: Clock) -> Schedule | None:
-    """The same for the rule that serves the earliest ``due`` first."""
-    return _follow(instance, _GIVEN, due.astype(np.float64), clock, np.inf)
+    """The same, briefly, for the rule that serves the earliest ``due`` first."""
+    return _follow(instance, _GIVEN, due.astype(np.float64), clock, briefly=True)
 
 
-def _follow(
-    instance: Instance, rule: int, key: FloatArray, clock: Clock, allowance: float
-) -> Schedule | None:
+def _follow(instance: Instance, rule: int, key: FloatArray, clock: Clock, briefly: bool) -> Schedule | None:
+    allowance = _BRIEF_WORK + _BRIEF_WORK_PER_FLOW * instance.flow_count if briefly else np.inf
     flows, coflows, entries = _start(instance, key)
     lists, pool, used = free_lists(instance.port_count)
     counters, parts = np.array([0, 0, 0, used]), list[IntArray]()

@@ -5,8 +5,8 @@ of the rules come from ``rule_schedule`` and the kernel, in a process of their o
 """
 
 import json
+import logging
 import math
-import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -33,7 +33,7 @@ def rule_costs(path, releases):
     from coflowcert.model.clock import Clock
     from coflowcert.search.rules import rule_schedule
 
-    warnings.simplefilter("ignore")
+    logging.disable()
     instance = read_instance(path)
     instance = instance if releases else instance.without_releases()
     claims = (schedule_claim(instance, rule_schedule(instance, name, Clock()), name) for name in RULES)
