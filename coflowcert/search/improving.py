@@ -6,6 +6,7 @@ schedule does not depend on the machine. Each phase offers what it finds to the 
 
 import logging
 from concurrent.futures import Executor
+from functools import cached_property
 
 import numpy as np
 
@@ -45,12 +46,13 @@ _SHORT, _LEAST_WORTH = 100, 0.25
 """Polishing gets its whole effort if durations are this short on average, and less down to the least."""
 _RESTART = 0.25
 """Polishing starts afresh once the unpolished schedule has gained this part of what polishing has."""
-_GROWTH, _FIRST_SECONDS, _LEAST_SHARE = 3, 0.1, 0.15
-"""With time to spare, each cycle is this much longer than the one before. A phase's share of the cycle is
-its share of the last gains, plus the least."""
+_GROWTH, _FIRST_SECONDS, _LEAST_SHARE = 2, 0.1, 0.2
+"""With time to spare, each cycle is this much longer than the one before. A phase's share of the cycle
+follows the root of its share of the last gains, plus the least."""
 _LAST_CYCLE = 0.9
 """The part of the time that is left which the last cycle is planned to take."""
-_EFFORTS = (0.01, 1e6)
+_EFFORTS, _MOST_GROWTH = (0.01, 1e6), 8
+"""A phase that took no time must not be given a vast effort."""
 _RESTARTS, _BLUR = 10, 0.3
 """After a cycle that gains nothing the search starts afresh, if there is time for so many more. The
 logarithm of each duration is first changed by about so much."""
@@ -61,15 +63,25 @@ class Improver:
         self._instance, self._pool, self._draws = instance, pool, np.random.default_rng(seed)
         self._rough, self.best = Incumbent(instance, start), Incumbent(instance, start)
         self._tuner = Tuner(self._rough, pool, self._draws)
+        self._weight = loads_of(instance).weight
         self._order: IntArray | None = None
         self._due: IntArray | None = None
         self._quickest: Part | None = None
         self._polished_from, self._has_new_order = np.inf, False
+        self._together = bool(np.ptp(instance.release) * self._weight.sum() <= _TOGETHER * self.best.cost)
         self._phases = (self._reorder, self._tune, self._polish)
         self._efforts, self._seconds, self._gains = np.zeros((3, len(self._phases)))
 
+    @cached_property
+    def _has_order(self) -> bool:
+        """Whether one order for all coflows is worth annealing. The first schedule decides."""
+        if self._together:
+            return True
+        ends = unblocked_completion(self._instance, np.argsort(self._rough.completion, kind="stable"))
+        return float((self._weight * (ends - self._instance.release)).sum()) >= _FAITHFUL * self._rough.cost
+
     def by_default(self, effort: float, clock: Clock) -> None:
-        self._cycle(np.full(len(self._phases), effort), clock)
+        self._cycle(np.full(len(self._phases), effort), [clock] * len(self._phases))
 
     def further(self, clock: Clock) -> None:
         """One more cycle, planned to end within the limited ``clock``."""
@@ -78,9 +90,13 @@ class Improver:
             seconds = _GROWTH * seconds if 2 * _GROWTH * seconds < left else _LAST_CYCLE * left
         else:
             self._start_afresh()
-        shares = self._gains / (self._gains.sum() or 1) + _LEAST_SHARE
-        growth = seconds * shares / shares.sum() / np.maximum(self._seconds, 1e-6)
-        self._cycle(np.clip(self._efforts * np.minimum(growth, _GROWTH**2), *_EFFORTS), clock)
+        shares = (np.sqrt(self._gains / (self._gains.sum() or 1)) + _LEAST_SHARE) * [self._has_order, 1, 1]
+        planned = seconds * shares / shares.sum()
+        growth = np.minimum(planned / np.maximum(self._seconds, 1e-6), _MOST_GROWTH)
+        later = planned.sum() - np.cumsum(planned)
+        self._cycle(
+            np.clip(self._efforts * growth, *_EFFORTS), [clock.less(max(0, s)) for s in later.tolist()]
+        )
 
     def _start_afresh(self) -> None:
         """From a blurred copy of the best order, and with nothing that was learnt."""
@@ -92,32 +108,27 @@ class Improver:
         self._tuner, self._polished_from = Tuner(self._rough, self._pool, self._draws), np.inf
         self._order, self._due, self._has_new_order = None, self._rough.completion, True
 
-    def _cycle(self, efforts: FloatArray, clock: Clock) -> None:
+    def _cycle(self, efforts: FloatArray, clocks: list[Clock]) -> None:
         self._efforts = efforts
-        for number, phase in enumerate(self._phases):
+        for number, (phase, clock) in enumerate(zip(self._phases, clocks, strict=True)):
             started, before, unpolished = now(), self.best.cost, self._rough.cost
             if not clock.expired and self.best.delay.any():
                 phase(float(efforts[number]), clock)
                 self.best.offer(self._rough.schedule)
             self._seconds[number] = now() - started
             self._gains[number] = max(0.0, before - self.best.cost, unpolished - self._rough.cost)
-        colour_undisturbed(self.best, clock)
+        colour_undisturbed(self.best, clocks[-1])
 
     def _reorder(self, effort: float, clock: Clock) -> None:
         """Anneal one order for all coflows, as if the ports did not block each other."""
-        instance, rough, weight = self._instance, self._rough, loads_of(self._instance).weight
-        order, seed = np.argsort(rough.completion, kind="stable"), int(self._draws.integers(2**62))
-        together = np.ptp(instance.release) * weight.sum() <= _TOGETHER * rough.cost
-        if together:
-            log.info("annealing the order of the coflows")
-            start = batch_order(instance) if self._order is None else self._order
-            order = improve_order(instance, start, effort, self._pool, clock, seed)
-        elif self._order is not None or self._unblocked_cost(order) >= _FAITHFUL * rough.cost:
-            log.info("annealing the priorities of the coflows")
-            start = order if self._order is None else self._order
-            order = improve_priorities(instance, start, effort, self._pool, clock, seed)
-        else:
+        if not self._has_order:
             return
+        log.info("annealing the order of the coflows")
+        instance, rough, start = self._instance, self._rough, self._order
+        if start is None:
+            start = batch_order(instance) if self._together else np.argsort(rough.completion, kind="stable")
+        improve = improve_order if self._together else improve_priorities
+        order = improve(instance, start, effort, self._pool, clock, int(self._draws.integers(2**62)))
         if clock.expired or (self._order is not None and np.array_equal(order, self._order)):
             return
         self._has_new_order = True
@@ -125,10 +136,6 @@ class Improver:
         replanned = ranked_schedule(instance, self._due, clock) if np.ptp(instance.release) else None
         if replanned or not clock.expired:
             rough.offer(replanned or first_fit(instance, critical_first(instance, order)))
-
-    def _unblocked_cost(self, order: IntArray) -> float:
-        duration = unblocked_completion(self._instance, order) - self._instance.release
-        return float((loads_of(self._instance).weight * duration).sum())
 
     def _tune(self, effort: float, clock: Clock) -> None:
         instance, tuner = self._instance, self._tuner
@@ -149,7 +156,7 @@ class Improver:
         own._due, before = None if self._due is None else self._due[part.kept], own.best.cost
         own._tune(effort, clock)
         own._polish(effort, clock)
-        gain = (before - own.best.cost) * loads_of(self._instance).weight[part.kept].max()
+        gain = (before - own.best.cost) * self._weight[part.kept].max()
         if gain > _WORTH_A_PASS * self._rough.cost and not clock.expired:
             order = np.argsort(self._rough.completion, kind="stable") if self._order is None else self._order
             self._rough.offer(fitted_around(self._instance, order, part.in_the_whole(own.best.schedule)))
@@ -161,7 +168,7 @@ class Improver:
         log.info("polishing the schedule slot by slot")
         if self._polished_from - rough.cost > _RESTART * (rough.cost - best.cost):
             best, self._polished_from = Incumbent(instance, rough.schedule), rough.cost
-        worth = np.clip(_SHORT * loads_of(instance).weight.sum() / (best.cost or 1), _LEAST_WORTH, 1)
+        worth = np.clip(_SHORT * self._weight.sum() / (best.cost or 1), _LEAST_WORTH, 1)
         count = max(1, int((best.delay > 0).sum()))
         moves = effort * worth * min(_MOVES_PER_COFLOW * count, max(_MOVES, _LEAST_MOVES_PER_COFLOW * count))
         most = min(_PASSES * max(1, effort) ** 0.5, moves / count / _LEAST_MOVES_PER_COFLOW)

@@ -23,7 +23,7 @@ _DIALS = np.array(
     [  # by what remains, by due dates, spread of a change, highest
         (0.8, 0.8, 0.15, 0.98),  # scarcity
         (0.25, 0.25, 0.12, 1.0),  # narrowness
-        (0.05, 1.0, 0.15, 1.0),  # trust
+        (0.2, 1.0, 0.15, 1.0),  # trust
         (0.33, 0.1, 0.12, 1.0),  # haste
         (0.6, 1.0, 0.25, 1.0),  # foresight
         (0.93, 0.95, 0.06, 1.0),  # regard
@@ -40,11 +40,11 @@ _HANDICAPS, _HANDICAP = 3, 0.15
 """A change handicaps about so many coflows, the costly ones most often, and by about so much."""
 _DRIFT = 0.4
 """The part of the way to a round's best policy that the search goes."""
-_LESSON, _RECALL, _NEARLY_LAST = 0.25, 0.92, 0.1
-"""What ending last adds to the logarithm of a port's emphasis; the part of that logarithm which outlasts a
-round; and the part of a coflow's duration by which a port may end earlier and still count as nearly last."""
-_DEMAND_RECALL = 0.7
-"""The part of the final demands that outlasts a round."""
+_EMPHASIS, _NEARLY_LAST = 3.0, 0.1
+"""The logarithm of the emphasis on a port that always ends last, and the part of a coflow's duration by which
+a port may end earlier and still count as nearly last."""
+_EMPHASIS_PACE, _DEMAND_PACE, _MATURING = 0.08, 0.3, 30
+"""The part of a lesson that is taken at first, and the rounds after which it is half that."""
 _WORK, _RUNS = 1e9, (2, 200)
 """At an effort of 1: the work of all runs, and their least and greatest number."""
 _ROUNDS, _MOST_PAIRS = 20, 8
@@ -105,9 +105,10 @@ class Tuner:
         loads, release, ends = self._loads, self._best.instance.release, leader.ends
         completion = np.maximum.reduceat(ends, loads.first[:-1])
         spare = (completion[loads.coflow] - ends) / (1 + _NEARLY_LAST * (completion - release))[loads.coflow]
-        self._emphasis = _RECALL * self._emphasis + _LESSON * np.exp(-spare)
-        recall = _DEMAND_RECALL if self._rounds else 0
-        self._final_demand = recall * self._final_demand + (1 - recall) * leader.run.final_demand
+        pace = 1 / (1 + self._rounds / _MATURING)
+        self._emphasis += _EMPHASIS_PACE * pace * (_EMPHASIS * np.exp(-spare) - self._emphasis)
+        pace = _DEMAND_PACE * pace if self._rounds else 1
+        self._final_demand += pace * (leader.run.final_demand - self._final_demand)
         if self._centre.dials[_TRUST] < _FOLLOWING:
             self._due = completion
 
