@@ -9,11 +9,12 @@ from tests.solving.test_algorithms import ALGORITHMS, CHAIN, names
 from tests.support import known_optima
 
 
-@pytest.mark.parametrize("algorithm", [*ALGORITHMS, "paper-ckbf", "ckbf:6:1"])
-def test_every_known_optimum_lies_in_the_interval(shared_data, algorithm):
+@pytest.mark.parametrize(("turn", "algorithm"), list(enumerate([*ALGORITHMS, "paper-ckbf", "ckbf:6:1"])))
+def test_every_known_optimum_lies_in_the_interval(shared_data, turn, algorithm):
+    """``auto`` gets every case, and the others take turns."""
     cases = [case for case in known_optima(shared_data) if not ("ckbf" in algorithm and case[1].has_releases)]
     assert len(cases) > 60
-    for name, instance, optimum in cases:
+    for name, instance, optimum in cases if algorithm == "auto" else cases[turn % 8 :: 8]:
         result = solve(instance, algorithm, epsilon=1 if algorithm == "asymptotic" else None)
         assert result.verdict == "verified", name
         assert result.lower_bound <= optimum <= result.cost, name

@@ -62,6 +62,6 @@ def test_best_ratio_runs_the_best_mix(release, guarantee):
 
 
 @pytest.mark.parametrize(("key", "portfolio"), PORTFOLIOS.items(), ids=str)
-def test_each_stored_mix_is_the_one_that_constant_derives(key, portfolio):
-    derived = constant(portfolio.mix, releases=key[1]).details
-    assert (derived["constant"], derived["mix"]) == (portfolio.constant, portfolio.mix)
+def test_each_stored_constant_is_the_best_for_its_allocators(key, portfolio):
+    """Several mixes may reach it, and which one is found depends on the solver's version."""
+    assert constant(portfolio.mix, releases=key[1]).details["constant"] == portfolio.constant
