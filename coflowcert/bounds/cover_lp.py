@@ -19,9 +19,9 @@ from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 
-_MOST_MEMBERS = 4_000_000
-"""Of all rows together. The kernel then needs about two seconds, and up to 800 MB."""
-_NEW_SHARE = 0.25
+_MOST_MEMBERS = 4_800_000
+"""Of all rows together. The kernel then needs about two seconds, and up to 1 GB."""
+_NEW_SHARE = 0.12
 """Of the members. So much room is made for new rows in each round, if need be by dropping useful ones."""
 _DEPTH = 48
 """Entries that a probe of average importance may always read. It may read k times as many once in k times."""
@@ -70,10 +70,11 @@ class CoverLP:
     def renew_rows(self, least_violation: float, probes_each: int) -> None:
         """Add rows from ``probes_each`` probes for each entry, and drop those with no price."""
         probes, kept = self._probes(probes_each), self._worth_keeping()
-        old, room = chosen_rows(self._rows, kept), int(_NEW_SHARE * self._room)
+        old = chosen_rows(self._rows, kept)
+        room = min(self._room - len(old.member), self._room // 2)
         new, made = violated_rows(self._queues, self._weight, self._finishes, probes, least_violation, room)
         filled = len(new.member) / room * len(probes.owner) / (made + 1)
-        self._depth = min(_DEPTH, self._depth / max(filled, 1 / 2))
+        self._depth = min(_DEPTH, self._depth / max(filled, 1 / 4) ** 0.5)
         rows = Rows(
             np.append(old.time, new.time),
             np.append(old.deficit, new.deficit),
@@ -87,10 +88,10 @@ class CoverLP:
         self.work += _ROUND_STEPS * (_ROUND_STEPS * made + len(rows.member))
 
     def _worth_keeping(self) -> IntArray:
-        """The rows with a price. If they are too many, those with the most of it for each member."""
+        """The rows with a price. If they are too many, those that earn most for each member."""
         priced = np.flatnonzero(self._price)
         sizes = np.diff(self._rows.first)[priced]
-        order = np.argsort(-self._price[priced] / self._rows.scale[priced] / sizes, kind="stable")
+        order = np.argsort(-self._price[priced] * self._rows.deficit[priced] / sizes, kind="stable")
         return np.sort(priced[order[np.cumsum(sizes[order]) <= (1 - _NEW_SHARE) * self._room]])
 
     def improve(self, steps: int) -> None:
