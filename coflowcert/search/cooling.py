@@ -30,15 +30,20 @@ def anneal(
     clock: Clock,
     seed: int,
 ) -> IntArray:
-    """The best state seen by chains that cool from the first heat to the second, side by side."""
+    """The best state seen by chains that cool from the first heat to the second, side by side.
+
+    If the bursts lag far behind a limited clock, cooling is hurried, so that it is over when the time is.
+    """
+    allowed = clock.remaining
 
     def cool(random: IntArray) -> tuple[float, IntArray]:
         chain = start()
         least, best = chain.cost, chain.state.copy()
         for burst in range(bursts):
-            if clock.expired:
+            if (left := clock.remaining) == 0:
                 break
-            chain.advance(heats[0] * (heats[1] / heats[0]) ** ((burst + 1) / bursts), random)
+            progress = max((burst + 1) / bursts, 1 - 2 * left / allowed if left and allowed else 0)
+            chain.advance(heats[0] * (heats[1] / heats[0]) ** progress, random)
             if chain.cost < least:
                 least, best = chain.cost, chain.state.copy()
         return least, best

@@ -77,9 +77,10 @@ class Dispatcher:
         self._instance, self._loads = instance, loads_of(instance)
         links, link = np.unique(instance.src * instance.port_count + instance.dst, return_inverse=True)
         self._links = np.divmod(links, instance.port_count)
+        size = np.add.reduceat(instance.size, instance.first_flow[:-1])
         self._traffic = _Traffic(
             len(instance.senders),
-            np.argsort(instance.release, kind="stable"),
+            np.lexsort((-self._loads.weight / size, instance.release)),  # a batch is then nearly ranked
             instance.release,
             instance.first_flow,
             self._loads.bottleneck,

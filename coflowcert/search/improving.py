@@ -34,6 +34,8 @@ _TOGETHER = 0.1
 """Releases that span less than this part of the mean duration are ignored when the order is annealed."""
 _FAITHFUL = 0.98
 """Priorities are annealed if ports that never block each other leave this part of the cost."""
+_PLACING_SECONDS_PER_FLOW = 2e-6
+"""What annealing leaves of a time limit, so that its order can be turned into a schedule."""
 _RUN_WORK, _RUN_WORK_PER_FLOW, _RUN_WORK_PER_COFLOW = 3e8, 300, 30_000
 """What one run of a policy may take. Coflows of very many flows lose little to first fit."""
 _QUICK_FLOWS, _QUICK_FLOWS_PER_COFLOW, _QUICK_EFFORT, _WORTH_A_PASS = 10_000, 10, 0.3, 5e-5
@@ -128,7 +130,8 @@ class Improver:
         if start is None:
             start = batch_order(instance) if self._together else np.argsort(rough.completion, kind="stable")
         improve = improve_order if self._together else improve_priorities
-        order = improve(instance, start, effort, self._pool, clock, int(self._draws.integers(2**62)))
+        annealing = clock.less(_PLACING_SECONDS_PER_FLOW * instance.flow_count)
+        order = improve(instance, start, effort, self._pool, annealing, int(self._draws.integers(2**62)))
         if clock.expired or (self._order is not None and np.array_equal(order, self._order)):
             return
         self._has_new_order = True

@@ -9,9 +9,9 @@ from coflowcert.search.rules import rule_schedule
 from coflowcert.solving.algorithms import wants_chain, with_guarantee
 from coflowcert.solving.request import Request
 
-_CHECKING_PER_FLOW, _CHECKING_PER_COFLOW = 5e-6, 2e-5
-_BOUND_CHECKING, _BOUND_CHECKING_PER_FLOW = 1.5, 5e-4
-"""The seconds of a time limit that are kept for writing and checking, with room for a slow machine."""
+_CHECKING_PER_FLOW, _CHECKING_PER_COFLOW = 2.5e-6, 1e-5
+_BOUND_CHECKING, _BOUND_CHECKING_PER_FLOW = 1.0, 1e-4
+"""The seconds of a time limit that are kept for writing and checking."""
 
 
 def auto(request: Request) -> Result:
