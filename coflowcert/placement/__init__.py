@@ -1,1 +1,1 @@
-"""Putting flows in slots: first fit, König's colouring, and array work on runs."""
+"""Putting flows in slots: first fit, König's colouring, matchings of most value, and array work on runs."""

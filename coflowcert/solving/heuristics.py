@@ -12,6 +12,8 @@ from coflowcert.solving.request import Request
 _CHECKING_PER_FLOW, _CHECKING_PER_COFLOW = 2.5e-6, 1e-5
 _BOUND_CHECKING, _BOUND_CHECKING_PER_FLOW = 1.0, 1e-4
 """The seconds of a time limit that are kept for writing and checking."""
+_MARGIN = 0.02
+"""And this part of it, as a busy machine is slower at both."""
 
 
 def auto(request: Request) -> Result:
@@ -47,7 +49,8 @@ def rule(request: Request, name: str) -> Result:
 def _before_checking(request: Request) -> Clock:
     flows, coflows = request.instance.flow_count, request.instance.coflow_count
     bound = min(_BOUND_CHECKING, _BOUND_CHECKING_PER_FLOW * flows)
-    return request.clock.less(bound + _CHECKING_PER_FLOW * flows + _CHECKING_PER_COFLOW * coflows)
+    checking = bound + _CHECKING_PER_FLOW * flows + _CHECKING_PER_COFLOW * coflows
+    return request.clock.share(1 - _MARGIN).less(checking)
 
 
 def _is_as_good(one: Result, other: Result) -> bool:
