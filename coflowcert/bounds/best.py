@@ -1,5 +1,7 @@
 """Choosing among the bounds."""
 
+import logging
+
 import numpy as np
 
 from coflowcert.bounds import order_bound
@@ -15,6 +17,8 @@ from coflowcert.model.instance import Instance
 from coflowcert.model.integers import IntArray
 from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
+
+log = logging.getLogger(__name__)
 
 _ALL_ORDERS = 14
 """Up to so many coflows the order rule tries every order, and the cover rule has nothing to add."""
@@ -95,6 +99,7 @@ class _Race:
 
     def _offer(self, bound: Bound | None) -> None:
         self.best = self.best if bound is None else highest(self.best, bound)
+        log.info("raising the lower bound", extra=self._goal.progress(self.best.value))
 
     def _is_open(self) -> bool:
         return not (self._goal.is_met(self.best) or self._clock.expired)

@@ -81,7 +81,8 @@ class CoverAscent:
         self._lp.improve(steps)
         self._round_seconds = now() - started
         self._history.append(self._lp.best.value)
-        log.info("cover LP: %d rows after %d rounds", len(self._lp.best.price), len(self._history))
+        figures = self._goal.progress(self._plain + self._heaviest * int(self._lp.best.value))
+        log.info("raising the lower bound, round %d", len(self._history), extra=figures)
 
     def _is_promising(self, stall: float, rival: Fraction) -> bool:
         """Each doubling of the rounds gains about half of what the last did, so that gain is what is left."""

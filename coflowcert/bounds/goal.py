@@ -30,6 +30,10 @@ class Goal:
         facts = Facts(self.instance, Meter(len(data) + 8 * self.instance.flow_count))
         return Bound(BOUND_RULES[str(witness["rule"])](parse(data), facts), witness)
 
+    def progress(self, bound: Fraction) -> dict[str, Fraction]:
+        """What a log record tells the progress bar. A fluid's bound counts in ticks, so it is left out."""
+        return {} if self.fluid else {"bound": bound - self.instance.weighted_releases}
+
     def is_met(self, bound: Bound) -> bool:
         return self.cost is not None and bound.value >= self.cost
 

@@ -65,11 +65,7 @@ class Result(Figures):
         return True
 
     def _since_release(self, value: Fraction | None) -> Fraction | None:
-        if value is None or self.instance is None:
-            return None
-        return value - sum(
-            w * r for w, r in zip(self.instance.weights, self.instance.release.tolist(), strict=True)
-        )
+        return None if value is None or self.instance is None else value - self.instance.weighted_releases
 
     def to_json(self) -> dict[str, Any]:
         """The object that ``--json`` prints. Exact numbers are strings."""

@@ -45,7 +45,8 @@ class _Messages(logging.Handler):
         self._activity = text
         for key in _FIGURES:
             with suppress(TypeError, OverflowError):
-                self._figures[key] = float(getattr(record, key, None))  # type: ignore[arg-type]
+                value = float(getattr(record, key, None))  # type: ignore[arg-type]
+                self._figures[key] = max(value, self._figures.get(key, 0)) if key == "bound" else value
 
     def stop(self) -> None:
         self._over.set()
@@ -66,7 +67,8 @@ class _Messages(logging.Handler):
                     terminal = False
 
     def _status(self) -> str:
-        cost, bound = self._figures.get("cost"), self._figures.get("bound")
+        one_instance = {} if "done" in self._figures else self._figures
+        cost, bound = one_instance.get("cost"), one_instance.get("bound")
         parts = [f"{key} {value:,.10g}" for key, value in (("cost", cost), ("bound", bound)) if value]
         parts += [f"gap {cost / bound - 1:.2%}"] if cost and bound else []
         doing = "stopping with the best so far; Ctrl-C again quits" if clock.interrupted() else self._activity

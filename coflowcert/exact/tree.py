@@ -101,7 +101,7 @@ class Tree:
         ``known`` is a bound from elsewhere, for the reports of progress.
         """
         instance, reported = self._instance, -1
-        released = sum(w * r for w, r in zip(instance.weights, instance.release.tolist(), strict=True))
+        released = instance.weighted_releases
         while self._least < self._best and not self._clock.expired and self._advance(self._open[0][2]):
             if reported < (found := len(self._conflicts.found)):
                 cost, bound, reported = self._best * self._unit, max(known, self.bound), found

@@ -1,5 +1,6 @@
 """A coflow scheduling instance."""
 
+import operator
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -169,6 +170,11 @@ class Instance:
             )
             for j, name in enumerate(self.ids)
         ]
+
+    @cached_property
+    def weighted_releases(self) -> Fraction:
+        """Σ weight × release: what a cost loses when it is counted since release."""
+        return sum(map(operator.mul, self.weights, self.release.tolist()), Fraction(0))
 
     def without_releases(self) -> "Instance":
         return replace(self, release=np.zeros_like(self.release))

@@ -105,7 +105,9 @@ def _outcomes(
     """Each problem's outcome, from the journal or else from a run; and a note if the run was resumed."""
     earlier = {(outcome.name, outcome.digest): outcome for outcome in (journal.outcomes if journal else ())}
     done = {
-        problem.name: outcome if outcome.cost is None else replace(outcome, released=problem.released)
+        problem.name: outcome
+        if outcome.cost is None
+        else replace(outcome, released=problem.instance.weighted_releases)
         for problem in problems
         if (outcome := earlier.get((problem.name, problem.digest)))
     }

@@ -46,11 +46,6 @@ class Problem:
     def digest(self) -> str:
         return hashlib.sha256(self.file).hexdigest()
 
-    @property
-    def released(self) -> Fraction:
-        """Σ weight × release."""
-        return sum(map(Fraction.__mul__, self.instance.weights, self.instance.release.tolist()), Fraction(0))
-
     @cached_property
     def as_given(self) -> Instance:
         """The command sees a trace in whole slots, so it gets no allowance for the rounding."""
@@ -121,7 +116,9 @@ class Trial:
             return replace(run.outcome, status="undecided", kind="unproved", message=result.reason), judgement
         if result.ok:
             passed = replace(run.outcome, status="passed", log="", cost=result.cost, doubt=judgement.doubt)
-            return replace(passed, released=problem.released, fluid=judgement.fluid), judgement
+            return replace(
+                passed, released=problem.instance.weighted_releases, fluid=judgement.fluid
+            ), judgement
         message = "; ".join([result.reason, *(note for note in result.notes if note.startswith("hint"))])
         return replace(run.outcome, kind=result.details["violations"][0]["kind"], message=message), judgement
 

@@ -17,15 +17,15 @@ def test_a_bar_on_a_terminal_and_lines_elsewhere(terminal, monkeypatch):
     monkeypatch.setattr(sys, "stderr", stream)
     monkeypatch.setattr(messages, "_QUIET_SECONDS", 0.01)
     with messages.showing_messages(quiet=False):
-        log.info("bounding", extra={"bound": 2000, "done": 1, "total": 4})
-        log.info("searching", extra={"cost": 2100})
+        log.info("bounding", extra={"bound": 2000, "time_limit": 4000})
+        log.info("searching", extra={"cost": 2100, "bound": 1900})
         for _ in range(3000):
             if "searching" in stream.getvalue():
                 break
             time.sleep(0.01)
     shown = stream.getvalue()
     assert "cost 2,100, bound 2,000, gap 5.00%; searching" in shown
-    assert ("\r" in shown, " 25%|" in shown, shown.endswith("searching\n")) == (
+    assert ("\r" in shown, "%|" in shown, shown.endswith("searching\n")) == (
         terminal,
         terminal,
         not terminal,
