@@ -55,9 +55,9 @@ _LAST_CYCLE = 0.9
 """The part of the time that is left which the last cycle is planned to take."""
 _EFFORTS, _MOST_GROWTH = (0.01, 1e6), 8
 """A phase that took no time must not be given a vast effort."""
-_RESTARTS, _BLUR = 10, 0.3
-"""After a cycle that gains nothing the search starts afresh, if there is time for so many more. The
-logarithm of each duration is first changed by about so much."""
+_RESTARTS, _RESTART_GROWTH, _BLUR = 10, 1.3, 0.3
+"""After a cycle that gains nothing the search starts afresh, if there is time for so many more, with a cycle
+that is this much longer. The logarithm of each duration is first changed by about so much."""
 
 
 class Improver:
@@ -69,7 +69,7 @@ class Improver:
         self._order: IntArray | None = None
         self._due: IntArray | None = None
         self._quickest: Part | None = None
-        self._polished_from, self._has_new_order = np.inf, False
+        self._polished_from, self._has_new_order, self._is_unblocked = np.inf, False, False
         self._together = bool(np.ptp(instance.release) * self._weight.sum() <= _TOGETHER * self.best.cost)
         self._phases = (self._reorder, self._tune, self._polish)
         self._efforts, self._seconds, self._gains = np.zeros((3, len(self._phases)))
@@ -80,7 +80,10 @@ class Improver:
         if self._together:
             return True
         ends = unblocked_completion(self._instance, np.argsort(self._rough.completion, kind="stable"))
-        return float((self._weight * (ends - self._instance.release)).sum()) >= _FAITHFUL * self._rough.cost
+        return self._cost_of(ends) >= _FAITHFUL * self._rough.cost
+
+    def _cost_of(self, completion: IntArray) -> float:
+        return float((self._weight * (completion - self._instance.release)).sum())
 
     def by_default(self, effort: float, clock: Clock) -> None:
         self._cycle(np.full(len(self._phases), effort), [clock] * len(self._phases))
@@ -91,8 +94,10 @@ class Improver:
         if self._gains.any() or _RESTARTS * seconds > left:
             seconds = _GROWTH * seconds if 2 * _GROWTH * seconds < left else _LAST_CYCLE * left
         else:
+            seconds *= _RESTART_GROWTH
             self._start_afresh()
-        shares = (np.sqrt(self._gains / (self._gains.sum() or 1)) + _LEAST_SHARE) * [self._has_order, 1, 1]
+        shares = np.sqrt(self._gains / (self._gains.sum() or 1)) + _LEAST_SHARE
+        shares *= [self._has_order, not self._is_unblocked, not (self._is_unblocked or self._quickest)]
         planned = seconds * shares / shares.sum()
         growth = np.minimum(planned / np.maximum(self._seconds, 1e-6), _MOST_GROWTH)
         later = planned.sum() - np.cumsum(planned)
@@ -139,9 +144,13 @@ class Improver:
         replanned = ranked_schedule(instance, self._due, clock) if np.ptp(instance.release) else None
         if replanned or not clock.expired:
             rough.offer(replanned or first_fit(instance, critical_first(instance, order)))
+        # As in an open shop, the order is all that matters. A brief annealing may have missed the best one.
+        self._is_unblocked |= effort >= 1 and rough.cost == self._cost_of(self._due)
 
     def _tune(self, effort: float, clock: Clock) -> None:
         instance, tuner = self._instance, self._tuner
+        if self._is_unblocked:
+            return
         log.info("matching the flows by prices")
         if self._has_new_order or not tuner.has_begun:
             allowance = _RUN_WORK * max(1, effort) + _RUN_WORK_PER_FLOW * instance.flow_count
@@ -166,7 +175,7 @@ class Improver:
 
     def _polish(self, effort: float, clock: Clock) -> None:
         instance, rough, best = self._instance, self._rough, self.best
-        if self._quickest:
+        if self._quickest or self._is_unblocked:
             return
         log.info("polishing the schedule slot by slot")
         if self._polished_from - rough.cost > _RESTART * (rough.cost - best.cost):
