@@ -10,14 +10,12 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from fractions import Fraction
 
 from coflowcert.bounds.best import best_bound
 from coflowcert.certificate.document import Bound, load_bound
 from coflowcert.jit.compiled import TINY_FLOWS
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
-from coflowcert.model.numbers import readable
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.runs import fused, joined
 from coflowcert.search.improving import Improver
@@ -80,12 +78,13 @@ class _Stoppable(Clock):
 class Search:
     def __init__(self, instance: Instance, pool: Executor, clock: Clock, seed: int) -> None:
         self._instance, self._seed, self._is_new = instance, seed, True
-        log.info("running the field's rules")
+        self._bound = load_bound(instance)
+        log.info("running the field's rules", extra={"bound": self._bound.value - instance.weighted_releases})
         first = opening(instance, pool, clock)
-        self._hint, self._bound = first.schedule, load_bound(instance)
+        self._hint = first.schedule
         self._core = unsettled(first) if first.delay.any() and not clock.expired else None
         if self._core:
-            self._improver = Improver(self._core.instance, self._core.schedule, pool, seed)
+            self._improver = Improver(self._core.instance, self._core.schedule, pool, seed, self._report)
             self._report()
 
     def schedule(self) -> Schedule:
@@ -114,13 +113,12 @@ class Search:
         if self._is_new:
             self._is_new = False
             self._improver.by_default(_default_effort(self._instance), clock)
-        while self._report() > self._bound.value and use_up and clock.remaining:
+        while use_up and clock.remaining and self._whole().cost(self._instance) > self._bound.value:
             self._improver.further(clock)
 
-    def _report(self) -> Fraction:
-        cost = self._whole().cost(self._instance)
-        log.info("cost %s", readable(cost), extra={"cost": cost})
-        return cost
+    def _report(self) -> None:
+        cost = self._whole().cost(self._instance) - self._instance.weighted_releases
+        log.info("improving the schedule", extra={"cost": cost})
 
     def _whole(self) -> Schedule:
         if not self._core:

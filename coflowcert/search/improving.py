@@ -5,6 +5,7 @@ schedule does not depend on the machine. Each phase offers what it finds to the 
 """
 
 import logging
+from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import cached_property
 
@@ -61,7 +62,12 @@ that is this much longer. The logarithm of each duration is first changed by abo
 
 
 class Improver:
-    def __init__(self, instance: Instance, start: Schedule, pool: Executor, seed: int) -> None:
+    """Calls ``report`` after each phase that has made ``best`` better."""
+
+    def __init__(
+        self, instance: Instance, start: Schedule, pool: Executor, seed: int, report: Callable[[], object]
+    ) -> None:
+        self._report = report
         self._instance, self._pool, self._draws = instance, pool, np.random.default_rng(seed)
         self._rough, self.best = Incumbent(instance, start), Incumbent(instance, start)
         self._tuner = Tuner(self._rough, pool, self._draws)
@@ -124,6 +130,8 @@ class Improver:
                 self.best.offer(self._rough.schedule)
             self._seconds[number] = now() - started
             self._gains[number] = max(0.0, before - self.best.cost, unpolished - self._rough.cost)
+            if self.best.cost < before:
+                self._report()
         colour_undisturbed(self.best, clocks[-1])
 
     def _reorder(self, effort: float, clock: Clock) -> None:
@@ -164,7 +172,9 @@ class Improver:
 
     def _improve_part(self, part: Part, effort: float, clock: Clock) -> None:
         """Tune and polish ``part`` alone, and fit the other coflows around it."""
-        own = Improver(part.instance, part.schedule, self._pool, int(self._draws.integers(2**62)))
+        own = Improver(
+            part.instance, part.schedule, self._pool, int(self._draws.integers(2**62)), self._report
+        )
         own._due, before = None if self._due is None else self._due[part.kept], own.best.cost
         own._tune(effort, clock)
         own._polish(effort, clock)
