@@ -10,12 +10,14 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from fractions import Fraction
 
 from coflowcert.bounds.best import best_bound
 from coflowcert.certificate.document import Bound, load_bound
 from coflowcert.jit.compiled import TINY_FLOWS
 from coflowcert.model.clock import Clock
 from coflowcert.model.instance import Instance
+from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.runs import fused, joined
 from coflowcert.search.improving import Improver
@@ -79,7 +81,8 @@ class Search:
     def __init__(self, instance: Instance, pool: Executor, clock: Clock, seed: int) -> None:
         self._instance, self._seed, self._is_new = instance, seed, True
         self._bound = load_bound(instance)
-        log.info("running the field's rules", extra={"bound": self._bound.value - instance.weighted_releases})
+        self._undelayed = self._bound.value - instance.weighted_releases
+        log.info("running the field's rules", extra={"bound": self._undelayed})
         first = opening(instance, pool, clock)
         self._hint = first.schedule
         self._core = unsettled(first) if first.delay.any() and not clock.expired else None
@@ -117,7 +120,9 @@ class Search:
             self._improver.further(clock)
 
     def _report(self) -> None:
-        cost = self._whole().cost(self._instance) - self._instance.weighted_releases
+        best = self._improver.best
+        excess = float((loads_of(best.instance).weight * best.delay).sum())
+        cost = self._undelayed + Fraction(excess) * max(best.instance.weights)
         log.info("improving the schedule", extra={"cost": cost})
 
     def _whole(self) -> Schedule:

@@ -15,7 +15,7 @@ from coflowcert.model.loads import loads_of
 from coflowcert.model.schedule import Schedule
 from coflowcert.placement.matching import NONE, empty_matching
 from coflowcert.placement.runs import from_rows
-from coflowcert.search.dispatch_events import FINISHED, WORK, Progress, Traffic, advance
+from coflowcert.search.dispatch_events import FINISHED, WORK, Progress, Traffic, advance, least_work
 from coflowcert.search.pricing import Market, Policy
 
 _LEAST_WEIGHT = 1e-30
@@ -54,6 +54,8 @@ class Dispatcher:
     def run(self, policy: Policy, allowance: float, clock: Clock) -> Run | None:
         """None if time runs out, or the work is set to pass ``allowance``."""
         instance = self._instance
+        if least_work(np.diff(instance.first_flow)) > allowance * (1 + _HEAD_START):
+            return None
         progress, market = self._start()
         matching, counters, parts = empty_matching(*self._links, instance.port_count), progress.counters, []
         while counters[FINISHED] < instance.flow_count:

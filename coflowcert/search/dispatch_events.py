@@ -17,7 +17,8 @@ _STEP = 0.15
 _FLOWS_PER_PRICING, _FLOWS_PER_CHANGE = 500, 8
 """With k times as many flows waiting, prices last k times as long, and for k changes, so that the time is not
 quadratic. A change is the end of a flow, or the arrival of a coflow or of so many flows."""
-_WORK_PER_CALL = 20_000_000
+_WORK_PER_CALL, _WORK_PER_FLOW = 20_000_000, 5
+"""Between two looks at the clock, and for each waiting flow at each pricing."""
 _TIME, _ARRIVED, _QUEUED, _BUSY, _WAITING, _CHANGES, _PRICED_UNTIL, FINISHED, _RUNS, WORK = range(10)
 
 
@@ -48,6 +49,11 @@ class Progress(NamedTuple):
     successor: IntArray
     """Each link's waiting flows, by rank, as a linked list."""
     last_run: IntArray
+
+
+def least_work(widths: IntArray) -> float:
+    """About what coflows of so many flows need, if they never meet and their flows end one by one."""
+    return float(_WORK_PER_FLOW * (widths * np.minimum(widths // 2, _FLOWS_PER_PRICING)).sum())
 
 
 @in_place
@@ -123,7 +129,7 @@ def _reprice(
         if v < traffic.senders:
             revalue(matching, v)
     counters[_QUEUED], counters[_BUSY], counters[_CHANGES] = queued, busy, 0
-    counters[WORK] += 5 * counters[_WAITING]
+    counters[WORK] += _WORK_PER_FLOW * counters[_WAITING]
 
 
 @in_place

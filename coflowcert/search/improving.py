@@ -41,7 +41,8 @@ _RUN_WORK, _RUN_WORK_PER_FLOW, _RUN_WORK_PER_COFLOW = 3e8, 300, 30_000
 """What one run of a policy may take. Coflows of very many flows lose little to first fit."""
 _QUICK_FLOWS, _QUICK_FLOWS_PER_COFLOW, _QUICK_EFFORT, _WORTH_A_PASS = 10_000, 10, 0.3, 5e-5
 """If a run would take more, the quickest coflows are tuned alone: so many flows, with this part of the
-effort. The others are then placed again if that has gained this part of the cost."""
+effort, and that part of it again for polishing. The others are then placed anew if that has gained this
+part of the cost."""
 _MOVES, _MOVES_PER_COFLOW, _LEAST_MOVES_PER_COFLOW = 16e6, 8000, 300
 _PASSES = 3
 """Of polishing, at an effort of 1."""
@@ -177,7 +178,7 @@ class Improver:
         )
         own._due, before = None if self._due is None else self._due[part.kept], own.best.cost
         own._tune(effort, clock)
-        own._polish(effort, clock)
+        own._polish(_QUICK_EFFORT * effort, clock)
         gain = (before - own.best.cost) * self._weight[part.kept].max()
         if gain > _WORTH_A_PASS * self._rough.cost and not clock.expired:
             order = np.argsort(self._rough.completion, kind="stable") if self._order is None else self._order

@@ -14,6 +14,8 @@ _BOUND_CHECKING, _BOUND_CHECKING_PER_FLOW = 1.0, 1e-4
 """The seconds of a time limit that are kept for writing and checking."""
 _MARGIN = 0.02
 """And this part of it, as a busy machine is slower at both."""
+_CHAIN_AGAIN = 1.4
+"""The time that is kept for the paper's algorithm to run again, in multiples of its first run."""
 
 
 def auto(request: Request) -> Result:
@@ -25,7 +27,7 @@ def auto(request: Request) -> Result:
     instance, clock, chained = request.instance, _before_checking(request), wants_chain(request)
     found, started = search(instance, clock, request.seed, not chained), now()
     first = with_guarantee(request, found.schedule, found.method, found.bound)
-    clock = clock.less(2 * (now() - started))
+    clock = clock.less(_CHAIN_AGAIN * (now() - started))
     if not chained or not clock.remaining or first.optimal:
         return first
     found = search(instance, clock, request.seed)
