@@ -14,6 +14,9 @@ def shifted(schedule: Schedule, slots: int) -> Schedule:
 
 
 def joined(parts: Iterable[Schedule]) -> Schedule:
+    parts = list(parts)
+    if len(filled := [part for part in parts if len(part.flow)]) == 1:
+        return filled[0]
     columns = zip(*((part.flow, part.start, part.length) for part in parts), strict=True)
     return Schedule(*(np.concatenate(column) for column in columns))
 
@@ -25,6 +28,8 @@ def from_rows(parts: list[IntArray]) -> Schedule:
 
 def selected(schedule: Schedule, flows: NDArray[np.bool_]) -> Schedule:
     """The runs of the flows that are marked."""
+    if flows.all():
+        return schedule
     return taken(schedule, np.flatnonzero(flows[schedule.flow]))
 
 

@@ -7,6 +7,7 @@ schedule does not depend on the machine. Each phase offers what it finds to the 
 import logging
 from collections.abc import Callable
 from concurrent.futures import Executor
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -70,7 +71,8 @@ class Improver:
     ) -> None:
         self._report = report
         self._instance, self._pool, self._draws = instance, pool, np.random.default_rng(seed)
-        self._rough, self.best = Incumbent(instance, start), Incumbent(instance, start)
+        self.best = Incumbent(instance, start)
+        self._rough = copy(self.best)
         self._tuner = Tuner(self._rough, pool, self._draws)
         self._weight = loads_of(instance).weight
         self._order: IntArray | None = None
@@ -185,12 +187,12 @@ class Improver:
             self._rough.offer(fitted_around(self._instance, order, part.in_the_whole(own.best.schedule)))
 
     def _polish(self, effort: float, clock: Clock) -> None:
-        instance, rough, best = self._instance, self._rough, self.best
+        rough, best = self._rough, self.best
         if self._quickest or self._is_unblocked:
             return
         log.info("polishing the schedule slot by slot")
         if self._polished_from - rough.cost > _RESTART * (rough.cost - best.cost):
-            best, self._polished_from = Incumbent(instance, rough.schedule), rough.cost
+            best, self._polished_from = copy(rough), rough.cost
         worth = np.clip(_SHORT * self._weight.sum() / (best.cost or 1), _LEAST_WORTH, 1)
         count = max(1, int((best.delay > 0).sum()))
         moves = effort * worth * min(_MOVES_PER_COFLOW * count, max(_MOVES, _LEAST_MOVES_PER_COFLOW * count))

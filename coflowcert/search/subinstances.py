@@ -1,5 +1,7 @@
 """Some of the coflows as an instance of their own, so that the others take none of the search's effort."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,12 +20,12 @@ class Part:
         whole, marked = best.instance, kept[best.instance.coflow]
         self.kept, self._flows = kept, np.flatnonzero(marked)
         self.rest, own = selected(best.schedule, ~marked), selected(best.schedule, marked)
-        self.schedule = Schedule((np.cumsum(marked) - 1)[own.flow], own.start, own.length)
+        self.schedule = own if kept.all() else replace(own, flow=(np.cumsum(marked) - 1)[own.flow])
         self.instance = whole if kept.all() else self._cut_from(whole)
 
     def in_the_whole(self, schedule: Schedule) -> Schedule:
         """A schedule of the part, with the flows numbered as in the whole instance."""
-        return Schedule(self._flows[schedule.flow], schedule.start, schedule.length)
+        return schedule if self.kept.all() else replace(schedule, flow=self._flows[schedule.flow])
 
     def _cut_from(self, whole: Instance) -> Instance:
         coflows, coflow = np.unique(whole.coflow[self._flows], return_inverse=True)
