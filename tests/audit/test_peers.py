@@ -29,6 +29,7 @@ def test_coflowsim_finishes_coflows_before_they_arrive(shared_data):
         (FIRST_50, "sincronia-pd-greedy-first50.log", "29769"),
     ],
 )
+@pytest.mark.slow
 def test_each_is_verified_with_a_witness(shared_data, trace, name, cost):
     arrivals = "arrivals" in name
     instance = read_instance(shared_data / "traces" / trace, ignore_releases=not arrivals)

@@ -35,6 +35,7 @@ def poor_start(monkeypatch):
     monkeypatch.setattr(optimum, "search", lambda i, clock: Found(in_order(i), "greedy", load_bound(i)))
 
 
+@pytest.mark.slow
 def test_every_outside_optimum_is_matched_and_proved(shared_data):
     cases = list(known_optima(shared_data))
     assert len(cases) == 120
@@ -44,6 +45,7 @@ def test_every_outside_optimum_is_matched_and_proved(shared_data):
         assert check(result.certificate, instance).lower_bound == known
 
 
+@pytest.mark.slow
 def test_the_tree_alone_and_z3_alone_each_match_the_outside_optima(shared_data):
     for name, instance, known in known_optima(shared_data):
         assert proved(instance).cost == known, name

@@ -2,6 +2,7 @@ import json
 from itertools import pairwise
 
 import numpy as np
+import pytest
 
 from coflowcert import Schedule, read_instance
 from coflowcert.audit import audit
@@ -107,6 +108,7 @@ def test_a_sparse_schedule_fills_the_chart(tmp_path):
     assert "not to scale" in caption
 
 
+@pytest.mark.slow
 def test_the_full_trace_fits_with_every_slot(shared_data, tmp_path):
     instance = read_instance(shared_data / "traces" / "FB2010-1Hr-150-0.txt", ignore_releases=True)
     sizes = [instance.size[low:high].sum() for low, high in pairwise(instance.first_flow)]

@@ -10,6 +10,7 @@ from tests.support import known_optima
 
 
 @pytest.mark.parametrize(("turn", "algorithm"), list(enumerate([*ALGORITHMS, "paper-ckbf", "ckbf:6:1"])))
+@pytest.mark.slow
 def test_every_known_optimum_lies_in_the_interval(shared_data, turn, algorithm):
     """``auto`` gets every case, and the others take turns."""
     cases = [case for case in known_optima(shared_data) if not ("ckbf" in algorithm and case[1].has_releases)]
@@ -30,6 +31,7 @@ def test_the_papers_chain_on_the_narrow_trace(shared_data, ignore_releases, cons
     assert result.guarantee == Fraction(constant)
 
 
+@pytest.mark.slow
 def test_the_whole_trace_beats_sincronia(shared_data):
     result = solve(read_instance(shared_data / "traces/FB2010-1Hr-150-0.txt", ignore_releases=True))
     assert result.cost <= 2_865_000
