@@ -7,5 +7,6 @@ Start at ``auto``, which runs ``opening`` and then the phases of ``improving``, 
 - ``wide``: König's colouring within a coflow.
 - ``order_annealing``, ``priority_annealing``, ``cooling``: one order for all coflows.
 - ``pricing``, ``dispatch``, ``dispatch_events``, ``tuning``: matchings by prices that follow what remains.
+- ``sequencing``: the sequence of a small instance's flows.
 - ``polishing``, ``swaps``: moving single units.
 """

@@ -26,6 +26,7 @@ from coflowcert.search.order_annealing import improve_order
 from coflowcert.search.polishing import polish
 from coflowcert.search.priority_annealing import improve_priorities
 from coflowcert.search.rules import ranked_schedule
+from coflowcert.search.sequencing import MOST_FLOWS, improve_sequence
 from coflowcert.search.subinstances import Part, quickest
 from coflowcert.search.tuning import Tuner
 from coflowcert.search.wide import colour_undisturbed
@@ -80,7 +81,7 @@ class Improver:
         self._quickest: Part | None = None
         self._polished_from, self._has_new_order, self._is_unblocked = np.inf, False, False
         self._together = bool(np.ptp(instance.release) * self._weight.sum() <= _TOGETHER * self.best.cost)
-        self._phases = (self._reorder, self._tune, self._polish)
+        self._phases = (self._reorder, self._tune, self._resequence, self._polish)
         self._efforts, self._seconds, self._gains = np.zeros((3, len(self._phases)))
 
     @cached_property
@@ -91,11 +92,20 @@ class Improver:
         ends = unblocked_completion(self._instance, np.argsort(self._rough.completion, kind="stable"))
         return self._cost_of(ends) >= _FAITHFUL * self._rough.cost
 
+    @property
+    def _has_sequence(self) -> bool:
+        return self._instance.flow_count <= MOST_FLOWS and not self._is_unblocked
+
+    @property
+    def _has_polish(self) -> bool:
+        return not (self._is_unblocked or self._quickest)
+
     def _cost_of(self, completion: IntArray) -> float:
         return float((self._weight * (completion - self._instance.release)).sum())
 
     def by_default(self, effort: float, clock: Clock) -> None:
-        self._cycle(np.full(len(self._phases), effort), [clock] * len(self._phases))
+        """``effort`` is for the compiled phases. Resequencing is never compiled, and sets its own."""
+        self._cycle(np.array([effort, effort, 1, effort]), [clock] * len(self._phases))
 
     def further(self, clock: Clock) -> None:
         """One more cycle, planned to end within the limited ``clock``."""
@@ -106,7 +116,7 @@ class Improver:
             seconds *= _RESTART_GROWTH
             self._start_afresh()
         shares = np.sqrt(self._gains / (self._gains.sum() or 1)) + _LEAST_SHARE
-        shares *= [self._has_order, not self._is_unblocked, not (self._is_unblocked or self._quickest)]
+        shares *= [self._has_order, not self._is_unblocked, self._has_sequence, self._has_polish]
         planned = seconds * shares / shares.sum()
         growth = np.minimum(planned / np.maximum(self._seconds, 1e-6), _MOST_GROWTH)
         later = planned.sum() - np.cumsum(planned)
@@ -186,9 +196,15 @@ class Improver:
             order = np.argsort(self._rough.completion, kind="stable") if self._order is None else self._order
             self._rough.offer(fitted_around(self._instance, order, part.in_the_whole(own.best.schedule)))
 
+    def _resequence(self, effort: float, clock: Clock) -> None:
+        if self._has_sequence:
+            log.info("annealing the sequence of the flows")
+            seed = int(self._draws.integers(2**62))
+            self._rough.offer(improve_sequence(self._instance, self._rough.schedule, effort, clock, seed))
+
     def _polish(self, effort: float, clock: Clock) -> None:
         rough, best = self._rough, self.best
-        if self._quickest or self._is_unblocked:
+        if not self._has_polish:
             return
         log.info("polishing the schedule slot by slot")
         if self._polished_from - rough.cost > _RESTART * (rough.cost - best.cost):

@@ -6,9 +6,11 @@ import pytest
 
 from coflowcert.model.clock import Clock
 from coflowcert.paper.greedy import greedy
+from coflowcert.placement.first_fit import first_fit
 from coflowcert.placement.in_order import critical_first
 from coflowcert.search.order_annealing import improve_order
 from coflowcert.search.priority_annealing import improve_priorities
+from coflowcert.search.sequencing import improve_sequence
 from tests.support import make
 
 
@@ -27,6 +29,26 @@ def test_both_order_searches_find_the_best_order_of_an_open_shop(seed):
         order = (improve_priorities if release else improve_order)(instance, start, 0.1, pool, Clock(), 0)
     best = min(greedy(instance, np.array(other)).cost(instance) for other in permutations(range(6)))
     assert greedy(instance, order).cost(instance) == best < greedy(instance, start).cost(instance)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_best_sequence_of_six_flows_is_found(seed):
+    draw = np.random.default_rng(seed).integers
+    release, scale = 15 * (seed % 2), [1, 1, 10**12][seed % 3]
+    instance = make(
+        *(
+            (
+                [(src, draw(3), draw(1, 20) * scale) for src in (j, (j + 1) % 3)],
+                int(draw(1, 5)),
+                draw(release + 1) * scale,
+            )
+            for j in range(3)
+        )
+    )
+    schedules = [first_fit(instance, np.array(flows)) for flows in permutations(range(6))]
+    best, *_, worst = sorted(schedules, key=lambda schedule: schedule.cost(instance))
+    found = improve_sequence(instance, worst, 3, Clock(), 0)
+    assert found.cost(instance) == best.cost(instance) < worst.cost(instance)
 
 
 def test_flows_on_the_fullest_port_go_first():
