@@ -30,6 +30,8 @@ from coflowcert.model.integers import ExactArray, IntArray, magnitude, total, wi
 
 MOST_CHOSEN = 62
 """A set of chosen coflows is one int64."""
+_CELLS_AT_ONCE = 2**15
+"""So many fit in the processor's cache."""
 
 
 def read_chosen(node: Node, facts: Facts) -> IntArray:
@@ -94,6 +96,7 @@ def _shortest_path(
 ) -> int:
     """Level by level, keeping at most ``width`` sets, and only those with an excess below ``limit``."""
     count, rows = remaining.shape
+    at_once = _CELLS_AT_ONCE // rows + 1
     bits: IntArray = 1 << np.arange(count)
     smaller = np.minimum(among, among.T)
     sets, excess = np.array([bits.sum()]), np.zeros(1, dtype=base.dtype)
@@ -110,7 +113,10 @@ def _shortest_path(
             return limit
         facts.meter.table(len(parent) * (rows + 2 * count), largest)
         facts.meter.spend(len(parent) * (4 * rows + PYTHON_STEP) + 500 * PYTHON_STEP, largest)
-        step = (base[last] + weights[last, None] * load[parent]).max(axis=1) - credited[parent, last]
+        step = -credited[parent, last]
+        for low in range(0, len(parent), at_once):
+            some = slice(low, low + at_once)
+            step[some] += (base[last[some]] + weights[last[some], None] * load[parent[some]]).max(axis=1)
         reached, child = excess[parent] + np.maximum(step, fixed[parent, last]), sets[parent] ^ bits[last]
         best = np.argsort(reached, kind="stable")
         best = best[np.sort(np.unique(child[best], return_index=True)[1])]
