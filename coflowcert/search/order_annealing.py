@@ -29,8 +29,8 @@ _REACH = 40.0
 _BURSTS = 40
 _MOVES_PER_COFLOW, _LEAST_MOVES = 10_000, 300
 """At an effort of 1. With fewer than the least, annealing only spoils the order that it starts from."""
-_CELLS, _CELLS_PER_BURST, _CELLS_PER_MOVE = 700_000_000, 15_000_000, 30
-"""A move's work is one cell for each port, and a few more."""
+_CELLS, _CELLS_PER_BURST, _CELLS_PER_MOVE = 300_000_000, 15_000_000, 30
+"""A move's work is one cell for each port, and a few more. Twice the cells gain less than seeds differ."""
 _STRETCH, _MOST_CELLS = 1024, 2**22
 """A longer order is annealed in stretches, and so is one whose table of coflows × ports would be larger."""
 _TOP = 2**30
