@@ -99,9 +99,7 @@ def _checked(certificate: Result | PathLike | bytes) -> Result:
     if source is None:
         raise InputError("this result has no certificate to export")
     if not isinstance(source, bytes | str | os.PathLike):
-        raise InputError(
-            f"expected a Result, or a certificate's path or bytes, not a {type(source).__name__}"
-        )
+        raise InputError(f"expected a Result, or a certificate's path or bytes, not {type(source).__name__}")
     result = check(source)
     if not result.ok:
         raise InputError(f"the certificate is rejected: {result.reason}")

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def instance_from_frame(frame: "pandas.DataFrame", **options: Any) -> Instance:
     if not hasattr(frame, "itertuples"):
-        raise InputError(f"expected a data frame, not a {type(frame).__name__}")
+        raise InputError(f"expected a data frame, not {type(frame).__name__}")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     return instance_from_table(list(frame.columns), frame.itertuples(index=False, name=None), **options)

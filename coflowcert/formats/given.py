@@ -29,7 +29,7 @@ def as_instance(given: InstanceLike, *, ignore_releases: bool = False, **reading
     is_frame = "pandas" in sys.modules and isinstance(given, sys.modules["pandas"].DataFrame)
     if not is_frame and not isinstance(given, Instance):
         raise InputError(
-            f"expected an Instance, a path or a data frame, not a {type(given).__name__}; "
+            f"expected an Instance, a path or a data frame, not {type(given).__name__}; "
             "Instance.build takes a list of Coflows, and Instance.from_networkx a graph"
         )
     if idle := reading.keys() - set(_FOR_A_FRAME if is_frame else ()):

@@ -25,7 +25,7 @@ def instance_graph(instance: Instance) -> networkx.MultiDiGraph:
 
 def instance_from_graph(graph: networkx.DiGraph) -> Instance:
     if not isinstance(graph, networkx.DiGraph):
-        raise InputError(f"expected a directed networkx graph, not a {type(graph).__name__}")
+        raise InputError(f"expected a directed networkx graph, not {type(graph).__name__}")
     terms = graph.graph.get("coflows", {})
     if not isinstance(terms, Mapping):
         raise InputError('graph.graph["coflows"] must map each id to its weight, release and deadline')

@@ -82,7 +82,7 @@ NO_CHOICES = Choices({}, ())
 
 def _texts(given: Iterable[str] | str | None, option: str) -> list[str]:
     if given is not None and not isinstance(given, Iterable):
-        raise InputError(f"{option} takes text, not a {type(given).__name__}")
+        raise InputError(f"{option} takes text, not {type(given).__name__}")
     return [given] if isinstance(given, str) else list(map(str, given or ()))
 
 

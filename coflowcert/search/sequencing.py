@@ -20,8 +20,8 @@ from coflowcert.placement.first_fit import FOREVER, first_fit
 
 MOST_FLOWS = 200
 """From here on the other phases leave it next to nothing to find."""
-_MOVES_PER_FLOW, _WORK = 120, 1.5e7
-"""At an effort of 1, which takes up to 0.3 s. The work of a move is the square of the number of flows."""
+_MOVES_PER_PAIR, _WORK = 2.5, 1.5e7
+"""At an effort of 1, which takes up to 0.3 s. The work of a move is the number of pairs of flows."""
 _HEATS = (0.3, 0.02)
 """At the first and the last move, as parts of the median weight × size."""
 _FARTHEST = 8.0
@@ -46,7 +46,7 @@ def improve_sequence(instance: Instance, start: Schedule, effort: float, clock: 
     """First fit in the best sequence that is seen. At first the flows go by their ends in ``start``."""
     count, ends = instance.flow_count, np.zeros_like(instance.size)
     np.maximum.at(ends, start.flow, start.start + start.length)
-    moves = int(effort * min(_MOVES_PER_FLOW * count, _WORK / count**2))
+    moves = int(effort * min(_MOVES_PER_PAIR * count**2, _WORK / count**2))
     mover, sequence = _Mover(instance, seed), np.argsort(ends, kind="stable").tolist()
     states = mover.placed(sequence, [mover.empty], math.inf)
     best, least = sequence, states[-1].cost

@@ -55,8 +55,8 @@ def test_a_matrix_is_no_list_of_flows():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: solve(COFLOWS), "not a list"),
-        (lambda: solve(None), "not a NoneType"),
+        (lambda: solve(COFLOWS), "not list"),
+        (lambda: solve(None), "not NoneType"),
         (lambda: solve(EXAMPLE, 3), "the algorithm is none of"),
         (lambda: solve(EXAMPLE, time_limit="soon"), "number of seconds"),
         (lambda: solve(EXAMPLE, "greedy", deadlines=[1, 2]), "must map each coflow"),

@@ -47,7 +47,7 @@ def test_the_best_sequence_of_six_flows_is_found(seed):
     )
     schedules = [first_fit(instance, np.array(flows)) for flows in permutations(range(6))]
     best, *_, worst = sorted(schedules, key=lambda schedule: schedule.cost(instance))
-    found = improve_sequence(instance, worst, 3, Clock(), 0)
+    found = improve_sequence(instance, worst, 20, Clock(), 0)
     assert found.cost(instance) == best.cost(instance) < worst.cost(instance)
 
 
