@@ -37,7 +37,7 @@ def reference_for(instance: Instance, clock: Clock, given: Schedule | None = Non
     from coflowcert.search.auto import search
 
     small = instance.coflow_count <= _EXACT_COFLOWS and instance.flow_count <= _EXACT_FLOWS
-    found = search(instance, Clock() if small else clock)
+    found = search(instance, Clock() if small else clock, briefly=small)
     claims = [schedule_claim(instance, found.schedule, found.method), found.bound.claim]
     if small and found.bound.value not in (cost, found.schedule.cost(instance)) and not clock.expired:
         claims, _ = optimum_claims(instance, clock if clock.limited else Clock(_EXACT_SECONDS))

@@ -79,7 +79,7 @@ def optimum_claims(instance: Instance, clock: Clock) -> tuple[list[Claim], Fract
     the optimum itself. If the tree grows too large, Z3 gets the rest of the time.
     """
     small = _is_small(instance)
-    found = search(instance, _opening(instance, clock) if small else clock)
+    found = search(instance, _opening(instance, clock) if small else clock, briefly=small)
     schedule, bound, proofs = found.schedule, found.bound.value, [found.bound.claim]
     settled = schedule.cost(instance) == bound
     if small and not settled:

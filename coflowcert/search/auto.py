@@ -41,9 +41,14 @@ class Found:
     bound: Bound
 
 
-def search(instance: Instance, clock: Clock, seed: int = 0, use_up: bool = True) -> Found:
-    """The default search. With ``use_up`` it goes on until a limited ``clock`` ends or the bound is met."""
-    with searching(instance, clock, seed) as run:
+def search(
+    instance: Instance, clock: Clock, seed: int = 0, use_up: bool = True, *, briefly: bool = False
+) -> Found:
+    """The default search. With ``use_up`` it goes on until a limited ``clock`` ends or the bound is met.
+
+    ``briefly`` spares a small instance its longest phase, for a caller that goes on to find the optimum.
+    """
+    with searching(instance, clock, seed, briefly) as run:
         return run.advance(clock, use_up)
 
 
@@ -55,12 +60,12 @@ def good_schedule(instance: Instance, clock: Clock, seed: int = 0) -> Schedule:
 
 
 @contextmanager
-def searching(instance: Instance, clock: Clock, seed: int) -> Iterator["Search"]:
+def searching(instance: Instance, clock: Clock, seed: int, briefly: bool = False) -> Iterator["Search"]:
     """A search that has made its first schedule within ``clock``."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     pool = ThreadPoolExecutor(cores)
     try:
-        yield Search(instance, pool, clock, seed)
+        yield Search(instance, pool, clock, seed, briefly)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
@@ -78,8 +83,8 @@ class _Stoppable(Clock):
 
 
 class Search:
-    def __init__(self, instance: Instance, pool: Executor, clock: Clock, seed: int) -> None:
-        self._instance, self._seed, self._is_new = instance, seed, True
+    def __init__(self, instance: Instance, pool: Executor, clock: Clock, seed: int, briefly: bool) -> None:
+        self._instance, self._seed, self._briefly, self._is_new = instance, seed, briefly, True
         self._bound = load_bound(instance)
         self._undelayed = self._bound.value - instance.weighted_releases
         log.info("running the field's rules", extra={"bound": self._undelayed})
@@ -115,7 +120,7 @@ class Search:
             return
         if self._is_new:
             self._is_new = False
-            self._improver.by_default(_default_effort(self._instance), clock)
+            self._improver.by_default(_default_effort(self._instance), 0 if self._briefly else 1, clock)
         while use_up and clock.remaining and self._whole().cost(self._instance) > self._bound.value:
             self._improver.further(clock)
 

@@ -103,9 +103,9 @@ class Improver:
     def _cost_of(self, completion: IntArray) -> float:
         return float((self._weight * (completion - self._instance.release)).sum())
 
-    def by_default(self, effort: float, clock: Clock) -> None:
-        """``effort`` is for the compiled phases. Resequencing is never compiled, and sets its own."""
-        self._cycle(np.array([effort, effort, 1, effort]), [clock] * len(self._phases))
+    def by_default(self, effort: float, resequencing: float, clock: Clock) -> None:
+        """``effort`` is for the compiled phases. Resequencing is never compiled, and has its own."""
+        self._cycle(np.array([effort, effort, resequencing, effort]), [clock] * len(self._phases))
 
     def further(self, clock: Clock) -> None:
         """One more cycle, planned to end within the limited ``clock``."""

@@ -63,7 +63,10 @@ def cp_sat_model(instance, start):
 
 
 def by_cp_sat(instance, limit):
-    model, solver = cp_sat_model(instance, search(instance, Clock()).schedule), cp_model.CpSolver()
+    model, solver = (
+        cp_sat_model(instance, search(instance, Clock(), briefly=True).schedule),
+        cp_model.CpSolver(),
+    )
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, limit
     solver.parameters.linearization_level = 2  # several times faster here than the default
     solved = solver.solve(model) == cp_model.OPTIMAL
@@ -77,7 +80,7 @@ def by_exact(instance, limit):
 
 
 def by_z3(instance, limit):
-    started, found = time.perf_counter(), search(instance, Clock())
+    started, found = time.perf_counter(), search(instance, Clock(), briefly=True)
     schedule, settled = minimise(instance, found.schedule, found.bound.value, Clock(limit))
     return schedule.cost(instance) if settled else None, time.perf_counter() - started
 
