@@ -56,7 +56,11 @@ def run_console(body, folder):
             assert position >= 0, f"{command}\nlacks: {piece}\n{done.stdout}"
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def example_of(page):
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.parent.name == "guides"))
+
+
+@pytest.mark.parametrize("page", [example_of(page) for page in PAGES if blocks(page)])
 def test_examples(page, tmp_path):
     folder = tmp_path / "clone"
     shutil.copytree(ROOT / "certificates", folder / "certificates")

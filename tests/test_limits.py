@@ -51,6 +51,7 @@ OTHER_OUTCOMES = {
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are those of Linux")
+@pytest.mark.slow
 def test_hostile_files_end_under_a_cap_on_memory_and_time():
     caps = ["--seconds", "30", "--gigabytes", "2"]
     command = [sys.executable, "-m", "tests.formats.hostile", *caps]
