@@ -32,7 +32,7 @@ def in_order(instance):
 @pytest.fixture
 def poor_start(monkeypatch):
     """The heuristics settle most small instances by themselves, which would leave the rest untested."""
-    monkeypatch.setattr(optimum, "search", lambda i, clock: Found(in_order(i), "greedy", load_bound(i)))
+    monkeypatch.setattr(optimum, "search", lambda i, *_, **__: Found(in_order(i), "greedy", load_bound(i)))
 
 
 @pytest.mark.slow
@@ -144,7 +144,7 @@ def test_huge_sizes_are_solved_where_port_loads_decide(poor_start):
 def test_an_instance_out_of_reach_is_announced_before_any_search(
     monkeypatch, caplog, instance, time_limit, notice
 ):
-    def search(*_):
+    def search(*_, **__):
         raise LookupError
 
     monkeypatch.setattr(optimum, "search", search)
