@@ -40,7 +40,7 @@ def reference_for(instance: Instance, clock: Clock, given: Schedule | None = Non
     found = search(instance, Clock() if small else clock, briefly=small)
     claims = [schedule_claim(instance, found.schedule, found.method), found.bound.claim]
     if small and found.bound.value not in (cost, found.schedule.cost(instance)) and not clock.expired:
-        claims, _ = optimum_claims(instance, clock if clock.limited else Clock(_EXACT_SECONDS))
+        claims, _ = optimum_claims(instance, clock if clock.limited else Clock(_EXACT_SECONDS), found)
     checked = certify(instance, claims)
     if checked.lower_bound is None:
         raise RuntimeError("the search gave no bound")

@@ -16,7 +16,7 @@ from coflowcert.model.clock import Clock, interrupted
 from coflowcert.model.instance import Instance
 from coflowcert.model.integers import total
 from coflowcert.model.numbers import readable
-from coflowcert.search.auto import search
+from coflowcert.search.auto import Found, search
 
 log = logging.getLogger(__name__)
 
@@ -72,14 +72,17 @@ def _optimum(instance: Instance, clock: Clock) -> Result:
     )
 
 
-def optimum_claims(instance: Instance, clock: Clock) -> tuple[list[Claim], Fraction | None]:
+def optimum_claims(
+    instance: Instance, clock: Clock, found: Found | None = None
+) -> tuple[list[Claim], Fraction | None]:
     """The best schedule and bounds that can be had in time, and the optimum if it is known, proved or not.
 
     Z3 has a short turn first, which settles small instances. The tree then proves its answer, or finds
-    the optimum itself. If the tree grows too large, Z3 gets the rest of the time.
+    the optimum itself. If the tree grows too large, Z3 gets the rest of the time. They start from ``found``,
+    if the caller has run the heuristics already.
     """
     small = _is_small(instance)
-    found = search(instance, _opening(instance, clock) if small else clock, briefly=small)
+    found = found or search(instance, _opening(instance, clock) if small else clock, briefly=small)
     schedule, bound, proofs = found.schedule, found.bound.value, [found.bound.claim]
     settled = schedule.cost(instance) == bound
     if small and not settled:
