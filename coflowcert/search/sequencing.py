@@ -26,6 +26,9 @@ _HEATS = (0.3, 0.02)
 """At the first and the last move, as parts of the median weight × size."""
 _FARTHEST = 8.0
 """A flow passes fewer rivals than this in one move, and most often a single one."""
+_FLOW_RISES, _FLOW_SINKS, _COFLOW_RISES = 0.3, 0.7, 0.85
+"""A draw below each of these picks that move, and one above them sinks the rival's coflow. Moves of one flow
+are the most frequent, as they disturb least."""
 _MARK = 4
 """A state is kept after every so many flows. A move starts from the last one that it leaves alone."""
 
@@ -114,11 +117,11 @@ class _Mover:
             return sequence, high
         low = rivals[-min(len(rivals), int(_FARTHEST ** self.draws.random()))]
         rival, kind = sequence[low], self.draws.random()
-        if kind < 0.3:
+        if kind < _FLOW_RISES:
             return [*sequence[:low], late, *sequence[low:high], *sequence[high + 1 :]], low
-        if kind < 0.7 or coflow[late] == coflow[rival]:
+        if kind < _FLOW_SINKS or coflow[late] == coflow[rival]:
             return [*sequence[:low], *sequence[low + 1 : high + 1], rival, *sequence[high + 1 :]], low
-        if kind < 0.85:
+        if kind < _COFLOW_RISES:
             return sequence[:low] + sorted(sequence[low:], key=lambda f: coflow[f] != coflow[late]), low
         low = next(place for place in range(high) if coflow[sequence[place]] == coflow[rival])
         middle = sorted(sequence[low : high + 1], key=lambda f: coflow[f] == coflow[rival])
