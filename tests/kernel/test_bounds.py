@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coflowcert.certificate.document import encode
+from coflowcert.kernel import order_search
 from coflowcert.kernel.bounds import BOUND_RULES
 from coflowcert.kernel.cover import MEMBERS_PER_LOAD
 from coflowcert.kernel.facts import Facts
@@ -100,6 +101,18 @@ def test_a_whole_search_finds_the_best_order_on_independent_ports(instance, data
     assert evaluate(instance, "order", unit=unit, search=search, **witness) == min(
         map(cost, permutations(coflows))
     )
+
+
+@pytest.mark.parametrize("size", [1, 10**16])
+@pytest.mark.parametrize("cells", [1, 5, 2**15])
+def test_the_search_finds_smiths_order_in_pieces_of_any_size(monkeypatch, cells, size):
+    """The larger size takes the search past int64."""
+    monkeypatch.setattr(order_search, "_CELLS_AT_ONCE", cells)
+    instance = make(*([(0, 0, units * size)] for units in (4, 1, 5, 2, 3)))
+    search = {"coflows": [*range(5)], "port": [0, 1], "time": [0, 0], "width": 99, "limit": str(10**30)}
+    witness = columns("coflow port time multiplier", [(0, 0, 0, 0)])
+    value = evaluate(instance, "order", unit=Fraction(1, 1000), search=search, **witness)
+    assert value == (1 + 3 + 6 + 10 + 15) * size
 
 
 @given(tiny_instances(), UNITS, st.data())
